@@ -1,0 +1,93 @@
+// Package rule evaluates the expressions that define rule groups.
+package rule
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/expr-lang/expr"
+	"github.com/expr-lang/expr/vm"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// MaxLength bounds an expression's source text, in bytes.
+const MaxLength = 4096
+
+const (
+	maxNodes = 1000
+	// memoryBudget bounds what ranges and builtins may build for one person.
+	memoryBudget = 10_000
+)
+
+// Rule is a compiled expression. It is not safe for concurrent use.
+type Rule struct {
+	program *vm.Program
+	machine vm.VM
+	row     row
+}
+
+// row is what an expression sees: the people feed's columns by their names.
+type row struct {
+	NetID               string   `expr:"netid"`
+	Type                string   `expr:"netid_type"`
+	Owners              []string `expr:"owners"`
+	GivenName           string   `expr:"given_name"`
+	FamilyName          string   `expr:"family_name"`
+	Mail                string   `expr:"mail"`
+	Phone               string   `expr:"phone"`
+	Address             string   `expr:"address"`
+	Title               string   `expr:"title"`
+	Department          string   `expr:"department"`
+	WorkerType          string   `expr:"worker_type"`
+	WorkerStatus        string   `expr:"worker_status"`
+	Contingent          bool     `expr:"contingent"`
+	Retired             bool     `expr:"retired"`
+	AcademicAppointment bool     `expr:"academic_appointment"`
+	AcademicAffiliate   bool     `expr:"academic_affiliate"`
+	Sponsored           string   `expr:"sponsored"`
+	StudentLevel        string   `expr:"student_level"`
+	StudentStatus       string   `expr:"student_status"`
+	SemestersCompleted  int      `expr:"semesters_completed"`
+	Suppression         int      `expr:"suppression"`
+	Affiliations        []string `expr:"affiliations"`
+
+	Column func(name string) string `expr:"column"`
+}
+
+// Compile checks source, such as `department == "Physics" && !retired`. An
+// unknown name is an error, so that a misspelling cannot empty a group.
+func Compile(source string) (*Rule, error) {
+	if len(source) > MaxLength {
+		return nil, fmt.Errorf("the rule is longer than %d bytes", MaxLength)
+	}
+	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(maxNodes),
+		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"))
+	if err != nil {
+		return nil, fmt.Errorf("the rule is not valid: %w", err)
+	}
+	return &Rule{program: program, machine: vm.VM{MemoryBudget: memoryBudget}}, nil
+}
+
+// Matches reports whether p belongs in the rule's group.
+func (r *Rule) Matches(p *schema.Person) (bool, error) {
+	r.row = row{
+		NetID: string(p.NetID), Type: p.Type, Owners: strings.Fields(p.Owners),
+		GivenName: p.GivenName, FamilyName: p.FamilyName, Mail: p.Mail, Phone: p.Phone, Address: p.Address,
+		Title: p.Title, Department: p.Department, WorkerType: p.WorkerType, WorkerStatus: p.WorkerStatus,
+		Contingent: p.Contingent, Retired: p.Retired,
+		AcademicAppointment: p.AcademicAppointment, AcademicAffiliate: p.AcademicAffiliate,
+		Sponsored: p.Sponsored, StudentLevel: p.StudentLevel, StudentStatus: p.StudentStatus,
+		SemestersCompleted: p.SemestersCompleted, Suppression: int(p.Suppression),
+		Affiliations: p.Affiliations.Names(), Column: p.Extra.Get,
+	}
+	result, err := r.machine.Run(r.program, &r.row)
+	if err != nil {
+		return false, fmt.Errorf("the rule fails for %s: %w", p.NetID, err)
+	}
+	matches, ok := result.(bool)
+	if !ok {
+		return false, fmt.Errorf("the rule gives neither true nor false for %s", p.NetID)
+	}
+	return matches, nil
+}

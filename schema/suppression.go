@@ -1,0 +1,39 @@
+package schema
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Suppression is a person's privacy code: 0-3, 100-103, 200 or 201.
+type Suppression uint8
+
+// The two codes that hide a person whatever their affiliations.
+const (
+	SuppressAll     Suppression = 200
+	SuppressButMail Suppression = 201
+)
+
+// ParseSuppression reads a feed's code. An empty one is 0. One that it does not
+// know gives SuppressAll and false.
+func ParseSuppression(s string) (code Suppression, known bool) {
+	if s = strings.TrimSpace(s); s == "" {
+		return 0, true
+	}
+	n, err := strconv.ParseUint(s, 10, 8)
+	if err != nil || n%100 > 3 || n > uint64(SuppressButMail) {
+		return SuppressAll, false
+	}
+	return Suppression(n), true
+}
+
+// HidesPerson reports whether the code hides a person altogether.
+func (c Suppression) HidesPerson(affiliated bool) bool {
+	return c >= SuppressAll || c < 100 && !affiliated
+}
+
+// HidesAddress reports whether the code hides postal address and telephone.
+func (c Suppression) HidesAddress() bool { return c >= SuppressAll || c%100&1 != 0 }
+
+// HidesRole reports whether the code hides what a person does and where.
+func (c Suppression) HidesRole() bool { return c >= SuppressAll || c%100&2 != 0 }
