@@ -1,0 +1,65 @@
+package directory
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Code classes a refusal. The values are LDAP's result codes (RFC 4511,
+// appendix A), which other front ends translate.
+type Code uint8
+
+// The codes.
+const (
+	TimeLimitExceeded      Code = 3
+	SizeLimitExceeded      Code = 4
+	AdminLimitExceeded     Code = 11
+	UnavailableExtension   Code = 12
+	NoSuchAttribute        Code = 16
+	UndefinedAttributeType Code = 17
+	InappropriateMatching  Code = 18
+	ConstraintViolation    Code = 19
+	ValueExists            Code = 20
+	InvalidSyntax          Code = 21
+	NoSuchObject           Code = 32
+	InvalidDN              Code = 34
+	InvalidCredentials     Code = 49
+	InsufficientAccess     Code = 50
+	Busy                   Code = 51
+	Unavailable            Code = 52
+	Unwilling              Code = 53
+	NamingViolation        Code = 64
+	ObjectClassViolation   Code = 65
+	NotAllowedOnNonLeaf    Code = 66
+	NotAllowedOnRDN        Code = 67
+	AlreadyExists          Code = 68
+	AssertionFailed        Code = 122
+)
+
+// Error is a refusal. Its message is safe to show to the caller; its cause, if
+// it has one, is for the log alone.
+type Error struct {
+	Code      Code
+	Message   string
+	MatchedDN string // with NoSuchObject: the nearest entry that the caller can see
+
+	cause error
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Unwrap returns the cause, or nil.
+func (e *Error) Unwrap() error { return e.cause }
+
+// AsError returns the refusal in err. Any other failure becomes Unavailable
+// with err as its cause, so that a fault is never taken for a negative answer.
+func AsError(err error) *Error {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal
+	}
+	return &Error{Code: Unavailable, Message: "the directory cannot do this now; its log has the cause", cause: err}
+}
+
+func refuse(code Code, format string, args ...any) *Error {
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+}
