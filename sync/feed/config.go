@@ -1,0 +1,59 @@
+package feed
+
+import (
+	"errors"
+	"fmt"
+
+	"golang.org/x/text/encoding/htmlindex"
+)
+
+// DateOrder tells how to read a date such as 7/1/2015.
+type DateOrder string
+
+// The orders. DetectOrder goes by the feed's other dates, and fails if they do not tell.
+const (
+	DetectOrder DateOrder = "auto"
+	MonthFirst  DateOrder = "month-first"
+	DayFirst    DateOrder = "day-first"
+)
+
+// Config is the [feeds] section of the configuration.
+type Config struct {
+	DateOrder DateOrder `toml:"date_order"`
+	// Encoding is that of files with no byte-order mark. "auto" is UTF-8 or Windows-1252.
+	Encoding string `toml:"encoding"`
+	// RequireFinalNewline takes a file whose last line has no end as cut off.
+	RequireFinalNewline bool  `toml:"require_final_newline"`
+	MaxLineBytes        int   `toml:"max_line_bytes"`
+	MaxUnpackedBytes    int64 `toml:"max_unpacked_bytes"`
+	// Columns gives the site's own name for a column, by feed and then by our name.
+	Columns map[string]map[string]string `toml:"columns,omitempty"`
+}
+
+const detectEncoding = "auto"
+
+// DefaultConfig returns the settings as installed.
+func DefaultConfig() Config {
+	return Config{DateOrder: DetectOrder, Encoding: detectEncoding, MaxLineBytes: 1 << 20, MaxUnpackedBytes: 2 << 30}
+}
+
+// Validate names the first setting that is wrong.
+func (c Config) Validate() error {
+	if c.DateOrder != DetectOrder && c.DateOrder != MonthFirst && c.DateOrder != DayFirst {
+		return fmt.Errorf("feeds.date_order is %q: use auto, month-first or day-first", c.DateOrder)
+	}
+	if _, err := htmlindex.Get(c.Encoding); err != nil && c.Encoding != detectEncoding {
+		return fmt.Errorf("feeds.encoding is %q: use auto, or a name such as utf-8, windows-1251 or shift_jis", c.Encoding)
+	}
+	if c.MaxLineBytes < 1 || c.MaxUnpackedBytes < 1 {
+		return errors.New("feeds.max_line_bytes and feeds.max_unpacked_bytes must be positive")
+	}
+	for feed, columns := range c.Columns {
+		for ours, theirs := range columns {
+			if columnKey(theirs) == "" {
+				return fmt.Errorf("feeds.columns.%s.%s names no column", feed, ours)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+package feed
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+var extensions = []string{".csv", ".csv.gz", ".xlsx", ".tsv", ".tsv.gz"}
+
+var errCutOff = errors.New("the file is cut off")
+
+// Folder returns the source whose feeds are the files in dir. A file's name
+// tells the feed, and its content the format.
+func Folder(dir string, config Config) Source { return folder{dir, config} }
+
+type folder struct {
+	dir    string
+	config Config
+}
+
+func (f folder) Open(context.Context) (Set, error) { return f, nil }
+func (f folder) Close() error                      { return nil }
+
+// Has counts a folder that cannot be listed, so that the job runs and says so.
+func (f folder) Has(feed string) bool {
+	names, err := f.find(feed)
+	return len(names) > 0 || err != nil
+}
+
+func (f folder) find(feed string) ([]string, error) {
+	sub, base := path.Split(feed)
+	entries, err := os.ReadDir(filepath.Join(f.dir, sub))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var names []string
+	for _, entry := range entries {
+		if ext, ok := strings.CutPrefix(strings.ToLower(entry.Name()), base); ok && slices.Contains(extensions, ext) {
+			names = append(names, sub+entry.Name())
+		}
+	}
+	return names, nil
+}
+
+func (f folder) Rows(_ context.Context, layout *Layout) (Rows, error) {
+	names, err := f.find(layout.Feed())
+	switch {
+	case err != nil:
+		return nil, err
+	case len(names) == 0:
+		return nil, fmt.Errorf("%s.csv is missing from %s (.csv.gz or .xlsx would do too)", layout.Feed(), f.dir)
+	case len(names) > 1:
+		return nil, fmt.Errorf("%s are the same feed: keep only one in %s", strings.Join(names, " and "), f.dir)
+	}
+	rows, err := openFile(filepath.Join(f.dir, names[0]), layout, f.config)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", names[0], err)
+	}
+	rows.origin.Name = names[0]
+	return rows, nil
+}
+
+// table is a file's rows after its header.
+type table interface{ next() (Record, error) }
+
+type fileRows struct {
+	file   *os.File
+	opened fs.FileInfo
+	origin Origin
+	table  table
+}
+
+func openFile(name string, layout *Layout, config Config) (*fileRows, error) {
+	// Opening a named pipe would wait for ever.
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("it is not a regular file")
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	rows := &fileRows{file: file}
+	if rows.opened, err = file.Stat(); err == nil {
+		rows.table, rows.origin, err = openTable(file, rows.opened.Size(), layout, config)
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	rows.origin.Time = rows.opened.ModTime()
+	return rows, nil
+}
+
+func openTable(file io.ReaderAt, size int64, layout *Layout, config Config) (table, Origin, error) {
+	text := bufio.NewReader(io.NewSectionReader(file, 0, size))
+	magic, _ := text.Peek(4) // an error comes again with the next read
+	switch {
+	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
+		return openWorkbook(file, size, layout, config)
+	case bytes.HasPrefix(magic, []byte("\xd0\xcf\x11\xe0")):
+		return nil, Origin{}, errors.New("it is an .xls or password-protected workbook: save it as a plain .xlsx or as CSV")
+	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
+		unpacked, err := gzip.NewReader(text)
+		if err != nil {
+			return nil, Origin{}, fmt.Errorf("%w or damaged: %w", errCutOff, err)
+		}
+		return openDelimited(&boundedReader{unpacked, config.MaxUnpackedBytes}, layout, config)
+	}
+	return openDelimited(text, layout, config)
+}
+
+func (r *fileRows) Origin() Origin { return r.origin }
+func (r *fileRows) Close() error   { return r.file.Close() }
+
+func (r *fileRows) Next() (Record, error) {
+	record, err := r.table.next()
+	if err != nil {
+		now, statErr := r.file.Stat()
+		if statErr == nil && (now.Size() != r.opened.Size() || !now.ModTime().Equal(r.opened.ModTime())) {
+			err = errors.New("the file changed while it was read: write it under another name, then rename it")
+		}
+	}
+	return record, err
+}
+
+var errTooLarge = errors.New("it unpacks to more than feeds.max_unpacked_bytes allows")
+
+// boundedReader limits what a compressed stream may give.
+type boundedReader struct {
+	from io.Reader
+	left int64
+}
+
+func (b *boundedReader) Read(p []byte) (int, error) {
+	n, err := b.from.Read(p)
+	if b.left -= int64(n); b.left < 0 {
+		return 0, errTooLarge
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%w or damaged: %w", errCutOff, err)
+	}
+	return n, err
+}

@@ -1,0 +1,176 @@
+package feed
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// progressStep is how many rows pass between reports of progress.
+const progressStep = 1 << 14
+
+// Reader reads the feeds of one run. It is not safe for concurrent use.
+type Reader struct {
+	Set    Set
+	Config Config
+	// Progress, if set, is told now and then how many rows of a feed are read.
+	Progress func(name string, rows int)
+
+	summaries []Summary
+}
+
+// Summaries returns the account of each feed read so far.
+func (r *Reader) Summaries() []Summary { return r.summaries }
+
+// Read calls visit for each row of a feed, the invalid ones too, so that the
+// job can protect whom they name. visit reads all its cells and then asks
+// [Row.Valid]. After an error, nothing that visit saw may be used.
+func (r *Reader) Read(ctx context.Context, spec Spec, visit func(*Row)) (Summary, error) {
+	layout, err := newLayout(spec, r.Config.Columns[spec.Feed])
+	if err != nil {
+		return Summary{}, err
+	}
+	s := &scan{reader: r, layout: layout}
+	s.row = Row{scan: s}
+	s.order = r.Config.DateOrder
+	if err := s.run(ctx, visit); err != nil {
+		return Summary{}, err
+	}
+	if s.undecided != nil {
+		return Summary{}, s.undecided
+	}
+	r.summaries = append(r.summaries, s.summary)
+	return s.summary, nil
+}
+
+// scan is one pass over one feed.
+type scan struct {
+	reader  *Reader
+	layout  *Layout
+	origin  Origin
+	columns []column
+	row     Row
+	summary Summary
+	// width is the header's, without empty cells at its end. padded is that of
+	// the first row, for exports that end every row with a separator.
+	width, padded int
+
+	order       DateOrder
+	detectOrder func() (DateOrder, error)
+	undecided   error
+}
+
+func (s *scan) run(ctx context.Context, visit func(*Row)) error {
+	rows, err := s.reader.Set.Rows(ctx, s.layout)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	if err := s.begin(rows.Origin()); err != nil {
+		return err
+	}
+	s.detectOrder = func() (DateOrder, error) { return detectOrder(ctx, s.reader, s.layout) }
+	for seen := 0; s.undecided == nil; seen++ {
+		if seen%progressStep == 0 {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if s.reader.Progress != nil {
+				s.reader.Progress(s.origin.Name, s.summary.Rows)
+			}
+		}
+		record, err := rows.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.origin.Name, err)
+		}
+		if err := s.take(record, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *scan) begin(origin Origin) (err error) {
+	s.origin = origin
+	s.summary = Summary{Name: origin.Name, Time: origin.Time}
+	if s.columns, err = s.layout.bind(origin.Header); err != nil {
+		return fmt.Errorf("%s: line %d: %w", origin.Name, origin.HeaderLine, err)
+	}
+	s.width = filled(origin.Header)
+	return nil
+}
+
+func (s *scan) take(record Record, visit func(*Row)) error {
+	row := &s.row
+	*row = Row{scan: s, record: record}
+	if record.Note != "" {
+		row.Note("", record.Note)
+	}
+	used := filled(record.Cells)
+	if used == 0 || s.isFurniture(record.Cells[:used]) {
+		return nil
+	}
+	count := len(record.Cells)
+	if s.padded == 0 {
+		s.padded = count
+	}
+	if used > s.width || count != s.width && count != len(s.origin.Header) && (count < s.width || count != s.padded) {
+		row.Reject("", fmt.Sprintf("the row has %d cells, but the header has %d", count, s.width))
+		row.misshapen = true
+	}
+	visit(row)
+	s.summary.Rows++
+	if row.Valid() {
+		return nil
+	}
+	if record.Unterminated && (count < s.width || row.faultAtEnd) {
+		return fmt.Errorf("%s, and the line has no end: %w", row.fault, errCutOff)
+	}
+	if s.summary.Invalid++; len(s.summary.Problems) < maxProblems {
+		s.summary.Problems = append(s.summary.Problems, row.fault)
+	}
+	return nil
+}
+
+// isFurniture recognises what reports put among their rows: the header again,
+// a rule under it, and totals.
+func (s *scan) isFurniture(cells []string) bool {
+	first := clean(cells[0])
+	every := func(cells []string, is func(string) bool) bool {
+		return !slices.ContainsFunc(cells, func(cell string) bool { return clean(cell) != "" && !is(clean(cell)) })
+	}
+	switch {
+	case first == "":
+		return false
+	case first == clean(s.origin.Header[0]):
+		_, all := s.layout.score(cells)
+		return all
+	case first[0] == '-' || first[0] == '=':
+		return every(cells, func(cell string) bool { return len(cell) > 1 && strings.Trim(cell, "-=+") == "" })
+	case isTotalLabel(first) && every(cells[1:], func(cell string) bool { return strings.Trim(cell, "0123456789.,- ") == "" }):
+		s.row.Note("", "a row of totals was left out")
+		return true
+	}
+	return false
+}
+
+func isTotalLabel(cell string) bool {
+	cell = strings.TrimSuffix(cell, ":")
+	return len(cell) >= len("total") && (strings.EqualFold(cell, "total") || strings.EqualFold(cell, "totals") ||
+		strings.EqualFold(cell, "subtotal") || strings.EqualFold(cell, "grand total"))
+}
+
+// filled returns the number of cells up to the last that is not blank.
+func filled(cells []string) int {
+	n := len(cells)
+	for n > 0 && clean(cells[n-1]) == "" {
+		n--
+	}
+	return n
+}

@@ -1,0 +1,199 @@
+package feed
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// Row is the row being visited. A method that cannot read its cell marks the
+// row invalid and returns the zero value. Strings share memory with the whole
+// line, so clone one that is kept without the others.
+type Row struct {
+	scan       *scan
+	record     Record
+	fault      Problem
+	faultAtEnd bool
+	misshapen  bool
+}
+
+// Valid reports whether every cell read so far could be read.
+func (r *Row) Valid() bool { return r.fault.Cause == "" }
+
+// Misshapen reports that the row has too few or too many cells, so that any of
+// them may stand in the wrong column.
+func (r *Row) Misshapen() bool { return r.misshapen }
+
+// Line returns the number of the row's first line.
+func (r *Row) Line() int { return r.record.Line }
+
+// MayBeCut reports whether the file stops in a column's cell with no line end,
+// so that the value may be only the start of the true one.
+func (r *Row) MayBeCut(column string) bool {
+	return r.record.Unterminated && r.place(column) == len(r.record.Cells)-1
+}
+
+// Columns returns the names of the columns that the feed has, of those asked for.
+func (r *Row) Columns() []string {
+	var names []string
+	for _, c := range r.scan.columns {
+		if c.at >= 0 {
+			names = append(names, c.name)
+		}
+	}
+	return names
+}
+
+// Cells yields the text of every cell, whatever its column.
+func (r *Row) Cells() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, cell := range r.record.Cells {
+			if !yield(clean(cell)) {
+				return
+			}
+		}
+	}
+}
+
+// Problem places a cause at this row. column may be empty.
+func (r *Row) Problem(column, cause string) Problem {
+	return Problem{File: r.scan.origin.Name, Line: r.record.Line, Column: column, Cause: cause}
+}
+
+// Reject marks the row invalid. The first cause is the one reported.
+func (r *Row) Reject(column, cause string) {
+	if r.Valid() {
+		r.fault = r.Problem(column, cause)
+	}
+	r.faultAtEnd = r.faultAtEnd || column != "" && r.MayBeCut(column)
+}
+
+// RejectValue is [Row.Reject] with the cell's value before the complaint, as in
+// `"x" is not a role`.
+func (r *Row) RejectValue(column, complaint string) {
+	switch text := r.Text(column); {
+	case text == "":
+		r.Reject(column, "it is empty")
+	case r.scan.layout.spec.Private:
+		r.Reject(column, "the value "+complaint)
+	default:
+		r.Reject(column, fmt.Sprintf("%.60q %s", text, complaint))
+	}
+}
+
+// Note reports a choice made in reading, once for each feed and cause.
+func (r *Row) Note(column, cause string) {
+	notes := &r.scan.summary.Notes
+	if len(*notes) < maxProblems && !slices.ContainsFunc(*notes, func(p Problem) bool { return p.Cause == cause }) {
+		*notes = append(*notes, r.Problem(column, cause))
+	}
+}
+
+func (r *Row) place(column string) int {
+	for _, c := range r.scan.columns {
+		if c.name == column {
+			return c.at
+		}
+	}
+	panic("feed: column " + column + " is not in the spec of " + r.scan.layout.Feed())
+}
+
+// Text returns a cell trimmed, on one line and in NFC; "" if the feed lacks the column.
+func (r *Row) Text(column string) string {
+	at := r.place(column)
+	if at < 0 || at >= len(r.record.Cells) {
+		return ""
+	}
+	return clean(r.record.Cells[at])
+}
+
+// Code returns a cell that decides something, such as a status. A spreadsheet's
+// error is invalid there, and a database's NULL is empty.
+func (r *Row) Code(column string) string {
+	text := r.Text(column)
+	switch {
+	case text == "NULL" || text == `\N`:
+		return ""
+	case isSpreadsheetError(text):
+		r.RejectValue(column, "is a spreadsheet's error")
+		return ""
+	}
+	return text
+}
+
+// Key is [Row.Code] for a cell that must not be empty.
+func (r *Row) Key(column string) string {
+	text := r.Code(column)
+	if text == "" {
+		r.Reject(column, "it is empty")
+	}
+	return text
+}
+
+// NetID returns "" for an empty cell, which is valid.
+func (r *Row) NetID(column string) schema.NetID {
+	text := r.Text(column)
+	if text == "" {
+		return ""
+	}
+	id, err := schema.ParseNetID(text)
+	if err != nil {
+		r.RejectValue(column, "is not a NetID")
+	}
+	return id
+}
+
+// Flag reads Y or N, in their usual spellings. An empty cell is N.
+func (r *Row) Flag(column string) bool { return parsed(r, column, r.Code(column), parseFlag) }
+
+// Count reads a whole number that is not negative. An empty cell is 0.
+func (r *Row) Count(column string) int {
+	if text := r.Code(column); text != "" {
+		return parsed(r, column, text, ParseWhole)
+	}
+	return 0
+}
+
+// Year reads a year of four digits.
+func (r *Row) Year(column string) int { return parsed(r, column, r.Code(column), parseYear) }
+
+// Quarter reads a quarter's name or its abbreviation.
+func (r *Row) Quarter(column string) Quarter { return parsed(r, column, r.Code(column), ParseQuarter) }
+
+// Digits reads a code of so many digits, such as the budget 06-0600, and
+// restores the zeros that a spreadsheet dropped. An empty cell gives "".
+func (r *Row) Digits(column string, width int) string {
+	text := r.Code(column)
+	if text == "" || len(text) == width && isDigits(text) {
+		return text
+	}
+	return parsed(r, column, text, func(text string) (string, error) { return parseDigits(text, width) })
+}
+
+// parsed applies parse, whose errors are complaints without a subject.
+func parsed[T any](r *Row, column, text string, parse func(string) (T, error)) T {
+	value, err := parse(text)
+	if err != nil {
+		r.RejectValue(column, err.Error())
+	}
+	return value
+}
+
+var errNotFlag = errors.New("is neither Y nor N")
+
+func parseFlag(text string) (bool, error) {
+	if text == "Y" || text == "N" {
+		return text == "Y", nil
+	}
+	switch strings.TrimSuffix(Word(text), ".0") {
+	case "y", "yes", "t", "true", "1":
+		return true, nil
+	case "", "n", "no", "f", "false", "0":
+		return false, nil
+	}
+	return false, errNotFlag
+}

@@ -1,0 +1,36 @@
+package feed
+
+import (
+	"fmt"
+	"time"
+)
+
+// maxProblems bounds the invalid rows that a summary lists. It counts them all.
+const maxProblems = 100
+
+// Summary is the account of one feed that was read to its end.
+type Summary struct {
+	Name     string    `json:"name"`
+	Time     time.Time `json:"time"`
+	Rows     int       `json:"rows"`
+	Invalid  int       `json:"invalid"`
+	Problems []Problem `json:"problems,omitempty"`
+	// Notes tell of choices made in reading, each at the first line that needed it.
+	Notes []Problem `json:"notes,omitempty"`
+}
+
+// Problem is something wrong, or worth saying, at one place in a feed.
+type Problem struct {
+	File   string `json:"file"`
+	Line   int    `json:"line"`
+	Column string `json:"column,omitempty"`
+	Cause  string `json:"cause"`
+}
+
+// String names the file, the line, the column if there is one, and the cause.
+func (p Problem) String() string {
+	if p.Column == "" {
+		return fmt.Sprintf("%s: line %d: %s", p.File, p.Line, p.Cause)
+	}
+	return fmt.Sprintf("%s: line %d, column %s: %s", p.File, p.Line, p.Column, p.Cause)
+}

@@ -1,0 +1,49 @@
+package feed
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// clean undoes what editors and exports add to a cell: padding, odd spaces and
+// line breaks, invisible marks, and the ="007" that protects leading zeros.
+func clean(cell string) string {
+	for i := range len(cell) {
+		if cell[i] < ' ' || cell[i] > '~' {
+			cell = norm.NFC.String(strings.Map(visible, strings.ReplaceAll(cell, "\r\n", "\n")))
+			break
+		}
+	}
+	if cell == "" || cell[0] != ' ' && cell[0] != '=' && cell[len(cell)-1] != ' ' {
+		return cell
+	}
+	cell = strings.TrimSpace(cell)
+	if len(cell) >= len(`=""`) && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
+		return strings.TrimSpace(cell[2 : len(cell)-1])
+	}
+	return cell
+}
+
+func visible(r rune) rune {
+	switch {
+	case unicode.IsSpace(r):
+		return ' '
+	case unicode.IsControl(r), r == '\ufeff', r == '\u200b':
+		return -1
+	}
+	return r
+}
+
+// Word returns the form in which keywords are compared: folded, and without a final period.
+func Word(text string) string { return strings.TrimSuffix(schema.Fold(text), ".") }
+
+var spreadsheetErrors = []string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!"}
+
+func isSpreadsheetError(text string) bool {
+	return strings.HasPrefix(text, "#") && (slices.Contains(spreadsheetErrors, text) || strings.HasPrefix(text, "###"))
+}
