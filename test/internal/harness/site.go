@@ -149,6 +149,9 @@ func (s *Site) Serve(args ...string) *Process {
 	s.t.Helper()
 	p := Start(s.t, s.Command(Binary(s.t), append([]string{"serve"}, args...)...))
 	p.Await("the root DSE", s.answers)
-	p.AwaitPort(s.LDAPS)
+	p.Await("every listener", func() bool {
+		_, err := os.Stat(s.Path("run/addresses.json"))
+		return err == nil
+	})
 	return p
 }
