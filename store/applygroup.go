@@ -1,0 +1,152 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+func (d *draft) applyGroup(c *GroupChange) error {
+	g := d.GroupByID(c.ID)
+	switch {
+	case c.Create != nil && g != nil:
+		return fmt.Errorf("%s already exists", c.ID)
+	case c.Create != nil:
+		g = d.createGroup(c.ID, c.Create)
+	case g == nil:
+		return fmt.Errorf("%s does not exist", c.ID)
+	default:
+		g = d.editGroup(g.Num)
+	}
+	if c.Delete {
+		d.deleteGroup(g)
+		return nil
+	}
+	if c.Rename != "" {
+		if d.GroupByID(c.Rename) != nil {
+			return fmt.Errorf("%s already exists", c.Rename)
+		}
+		d.ids.delete(g.ID)
+		g.ID = detach(c.Rename)
+		d.ids.set(g.ID, g.Num)
+	}
+	if p := c.Profile; p != nil {
+		g.Profile = schema.Profile{DisplayName: detach(p.DisplayName), Description: detach(p.Description),
+			Notice: d.intern(p.Notice), Classification: p.Classification}
+	}
+	if c.Marks != nil {
+		g.Marks = *c.Marks
+	}
+	err := d.applyMembers(g, c)
+	if err == nil {
+		err = d.applyLinks(g, c)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.ID, err)
+	}
+	return nil
+}
+
+// copyGroup returns group n, to write derived fields.
+func (d *draft) copyGroup(n GroupNum) *Group {
+	g := d.copied[n]
+	if g == nil {
+		g = new(*d.Group(n))
+		d.copied[n], *d.groups.Edit(uint32(n)) = g, g
+	}
+	return g
+}
+
+// editGroup returns group n, to write fields that are stored.
+func (d *draft) editGroup(n GroupNum) *Group {
+	if d.edited[n] == nil {
+		d.edited[n] = &edit{}
+	}
+	return d.copyGroup(n)
+}
+
+func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
+	n := d.goneIDs.get(id)
+	if n != 0 && d.Group(n).Kind == c.Kind {
+		d.goneIDs.delete(id)
+	} else {
+		d.lastGroup++
+		n = d.lastGroup
+		g := &Group{
+			Definition: Definition{ID: detach(id), Links: noLinks}, Terms: noTerms,
+			Num: n, Authority: c.Authority, UUID: cmp.Or(c.UUID, d.newUUID('g', uint32(n))), Created: d.time,
+		}
+		d.copied[n], *d.groups.Edit(uint32(n)) = g, g
+	}
+	g := d.editGroup(n)
+	g.Kind, g.Gone = c.Kind, false
+	d.ids.set(g.ID, n)
+	return g
+}
+
+// deleteGroup leaves g Gone. buryUncited drops it, unless it is still cited.
+func (d *draft) deleteGroup(g *Group) {
+	d.changeDirect(g, Subjects{}, g.Direct)
+	d.setLinks(g, Links{})
+	g.Gone, g.Marks, g.Terms = true, schema.Marks{}, noTerms
+	d.ids.delete(g.ID)
+	if g.revivable() {
+		d.goneIDs.set(g.ID, g.Num)
+	}
+}
+
+// revivable reports whether a group that is made with this one's ID is the same
+// group. That is so only when a job makes it.
+func (g *Group) revivable() bool { return g.Kind.Fed() && g.Kind != schema.RuleGroup }
+
+func (d *draft) buryUncited() {
+	for n := range d.edited {
+		if g := d.Group(n); g.Gone && d.CitedBy(n).Empty() {
+			if d.goneIDs.get(g.ID) == n {
+				d.goneIDs.delete(g.ID)
+			}
+			*d.groups.Edit(uint32(n)) = nil
+		}
+	}
+}
+
+func (d *draft) checkParents() error {
+	for n := range d.edited {
+		before, after := d.old.Group(n), d.Group(n)
+		if before != nil && d.GroupByID(before.ID) == nil {
+			for child := range d.Under(before.ID) {
+				if child.Kind != schema.ExceptionalGroup {
+					return fmt.Errorf("%s cannot go while %s stands under it", before.ID, child.ID)
+				}
+			}
+		}
+		if after == nil || after.Gone || after.Kind == schema.ExceptionalGroup {
+			continue
+		}
+		if parent := after.ID.Parent(); parent != "" && d.GroupByID(parent) == nil {
+			return fmt.Errorf("%s: its stem %s does not exist", after.ID, parent)
+		}
+	}
+	return nil
+}
+
+// intern returns the one copy of a notice.
+func (d *draft) intern(notice string) string {
+	if notice == "" {
+		return ""
+	}
+	at := slices.Index(d.notices, notice)
+	if at < 0 {
+		at = len(d.notices)
+		d.notices = append(slices.Clip(d.notices), detach(notice))
+	}
+	return d.notices[at]
+}
+
+// entryDiffers reports whether anything changed that every caller can see.
+func entryDiffers(before, after *Group) bool {
+	return before.ID != after.ID || before.Profile != after.Profile || before.Marks != after.Marks ||
+		!before.Senders.Equal(after.Senders) || !slices.Equal(before.Holders(schema.Admin), after.Holders(schema.Admin))
+}

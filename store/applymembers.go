@@ -1,0 +1,91 @@
+package store
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store/numset"
+)
+
+func (d *draft) applyMembers(g *Group, c *GroupChange) error {
+	if len(c.Remove) > 0 {
+		var subjects []SubjectNum
+		var nested Groups
+		for _, m := range c.Remove {
+			if s := d.Named(m); s != nil {
+				subjects = append(subjects, s.Num)
+			} else if m.Kind == schema.GroupMember {
+				nested = nested.Union(d.among(g.Nested, schema.GroupID(m.Name)))
+			}
+		}
+		d.removeMembers(g, numset.Of(subjects...), nested)
+	}
+	if len(c.Add) > 0 {
+		if err := d.addMembers(g, c.Add, StampOf(c.Until)); err != nil {
+			return err
+		}
+	}
+	g.Instructors = g.Instructors.Minus(d.numbers(c.Demote)).Union(d.numbers(c.Promote).Intersect(g.Direct))
+	return nil
+}
+
+func (s *Snapshot) numbers(ids []schema.NetID) Subjects {
+	nums := make([]SubjectNum, len(ids))
+	for i, id := range ids {
+		nums[i] = s.people.get(string(id))
+	}
+	return numset.Of(nums...)
+}
+
+func (d *draft) addMembers(g *Group, members []schema.Member, until Stamp) error {
+	subjects := make([]SubjectNum, 0, len(members))
+	var nested []GroupNum
+	for _, m := range members {
+		if n := d.resolved[m.Name]; n != 0 && m.Kind == schema.PersonMember && g.Kind.Fed() {
+			subjects = append(subjects, n)
+			continue
+		}
+		switch h, err := d.holder(m); {
+		case err != nil:
+			return err
+		case h.Anyone:
+			return errors.New("anyone can hold a role, but cannot be a member")
+		case h.Subject != 0:
+			subjects = append(subjects, h.Subject)
+		case g.Kind.Fed():
+			return errFedDraws
+		default:
+			nested = append(nested, h.Group)
+		}
+	}
+	addedSubjects, addedGroups := numset.Of(subjects...), numset.Of(nested...)
+	d.changeDirect(g, addedSubjects, Subjects{})
+	if len(nested) > 0 {
+		links := *g.Links
+		links.Nested = links.Nested.Union(addedGroups)
+		d.setLinks(g, links)
+	}
+	d.edited[g.Num].timed = append(d.edited[g.Num].timed, g.setUntil(addedSubjects, addedGroups, until)...)
+	return nil
+}
+
+func (d *draft) removeMembers(g *Group, subjects Subjects, nested Groups) {
+	d.changeDirect(g, Subjects{}, subjects)
+	if !nested.Empty() {
+		links := *g.Links
+		links.Nested = links.Nested.Minus(nested)
+		d.setLinks(g, links)
+	}
+	if !g.Suspended.Empty() {
+		g.Terms = &Terms{Suspended: g.Suspended.Minus(subjects), Expiries: g.Expiries}
+	}
+	g.setUntil(subjects, nested, 0)
+}
+
+func (d *draft) changeDirect(g *Group, add, remove Subjects) {
+	e := d.edited[g.Num]
+	e.members = slices.AppendSeq(slices.AppendSeq(e.members, add.All()), remove.All())
+	g.Direct = g.Direct.Union(add).Minus(remove)
+	g.Instructors = g.Instructors.Minus(remove)
+}

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// ExpiryProcess is the [Author.Process] of a change that ends memberships on time.
+const ExpiryProcess = "expiry"
+
+// setUntil sets or, with a zero at, lifts the end of memberships, and returns those that it changed.
+func (g *Group) setUntil(subjects Subjects, nested Groups, at Stamp) (changed []Expiry) {
+	if at == 0 && len(g.Expiries) == 0 {
+		return nil
+	}
+	expiries := slices.DeleteFunc(slices.Clone(g.Expiries), func(e Expiry) bool { return subjects.Has(e.Subject) || nested.Has(e.Group) })
+	set := func(h Holder) {
+		if g.Until(h) != at {
+			changed = append(changed, Expiry{h, at})
+		}
+		if at != 0 {
+			expiries = append(expiries, Expiry{h, at})
+		}
+	}
+	for n := range subjects.All() {
+		set(Holder{Subject: n})
+	}
+	for n := range nested.All() {
+		set(Holder{Group: n})
+	}
+	slices.SortFunc(expiries, func(a, b Expiry) int { return compareHolders(a.Holder, b.Holder) })
+	g.Terms = &Terms{Suspended: g.Suspended, Expiries: expiries}
+	return changed
+}
+
+// reschedule files group n under its first expiry. Either version may be nil.
+func (s *Snapshot) reschedule(n GroupNum, before, after *Group) {
+	var was, is Stamp
+	if before != nil {
+		was = before.firstExpiry()
+	}
+	if after != nil {
+		is = after.firstExpiry()
+	}
+	if was == is {
+		return
+	}
+	if rest := s.expiring.get(was).Without(n); !rest.Empty() {
+		s.expiring.set(was, rest)
+	} else if was != 0 {
+		s.expiring.delete(was)
+	}
+	if is != 0 {
+		s.expiring.set(is, s.expiring.get(is).With(n))
+	}
+}
+
+// nextExpiry returns the time of the first expiry, or 0.
+func (s *Snapshot) nextExpiry() Stamp {
+	if s.expiring.len() == 0 {
+		return 0
+	}
+	at, _, _ := s.expiring.tree.Min()
+	return at
+}
+
+// dueExpiry returns the change that ends the first memberships to expire, dated
+// at their end, or nil if none has ended by now.
+func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
+	at := s.nextExpiry()
+	if at == 0 || StampOf(now()) < at {
+		return nil
+	}
+	c := &ChangeSet{Time: at.Time(), Author: Author{Process: ExpiryProcess}}
+	for n := range s.expiring.get(at).All() {
+		g := s.Group(n)
+		var ended []schema.Member
+		for _, e := range g.Expiries {
+			if e.At == at {
+				ended = append(ended, s.NameOf(e.Holder))
+			}
+		}
+		c.Groups = append(c.Groups, GroupChange{ID: g.ID, Remove: ended})
+	}
+	return c
+}
+
+// expiryRetry is the pause after a failure to store an expiry. Readers are not
+// affected meanwhile: see [Store.Snapshot].
+const expiryRetry = 5 * time.Second
+
+// expireOnTime stores each expiry when it is due, until ctx ends.
+func (s *Store) expireOnTime(ctx context.Context) {
+	for {
+		current := s.current.Load()
+		var due <-chan time.Time
+		if at := current.nextExpiry(); at != 0 {
+			// A timer does not follow the wall clock, so look again each minute.
+			due = time.After(min(at.Time().Sub(s.now()), time.Minute))
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-current.superseded:
+		case <-due:
+			if _, err := s.Update(ctx, func(*Snapshot) (*ChangeSet, error) { return nil, nil }); err != nil && ctx.Err() == nil {
+				s.log.Error().Err(err).Msg("cannot store an expiry")
+				select {
+				case <-ctx.Done():
+				case <-time.After(expiryRetry):
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store/numset"
+)
+
+// GroupNum numbers a group, from 1. It survives a rename and is never reused.
+type GroupNum uint32
+
+// Groups is a set of groups.
+type Groups = numset.Set[GroupNum]
+
+// Group is a group with its members. It must not be changed.
+type Group struct {
+	Definition
+	Num GroupNum
+	// Authority is the person whose u_ stem the group was made under, or 0.
+	Authority SubjectNum
+	UUID      uuid.UUID
+
+	Created Stamp
+	// Modified follows the ID, profile, marks, senders and admins.
+	Modified Stamp
+	// RosterModified follows the effective members and their suppression.
+	RosterModified Stamp
+
+	// Direct holds the people and applications that were added to the group itself.
+	Direct Subjects
+	// Effective is Direct and the nested groups' members, less those who are
+	// outside a required group or inside an excluded one.
+	Effective Subjects
+	// Instructors are those of a course group's Direct who teach it.
+	Instructors Subjects
+	*Terms
+}
+
+// Terms holds the conditions on a hand-kept group's direct members.
+type Terms struct {
+	// Suspended were direct members when they left the people feed.
+	Suspended Subjects
+	Expiries  []Expiry // sorted by holder
+}
+
+// Definition is all that history keeps of a group, apart from its direct members.
+type Definition struct {
+	ID schema.GroupID
+	schema.Profile
+	schema.Marks
+	Kind schema.Kind
+	// Gone marks a deleted group that others still cite. It is empty, is found
+	// only by number, and comes back if a job creates its ID again.
+	Gone bool
+	*Links
+}
+
+// Links holds what people have tied to a group.
+type Links struct {
+	Nested, Require, Exclude Groups
+	Senders                  Groups  // whose members may mail the group
+	Grants                   []Grant // sorted by role, then holder
+	Rule                     string  // a rule group's expression
+}
+
+// Most groups are fed and share these, so that Links and Terms are never nil.
+var (
+	noLinks = &Links{}
+	noTerms = &Terms{}
+)
+
+// Holder is a subject, a group or anyone. Exactly one field is set.
+type Holder struct {
+	Subject SubjectNum
+	Group   GroupNum
+	Anyone  bool
+}
+
+// Grant gives a role.
+type Grant struct {
+	Role schema.Role
+	Holder
+}
+
+// Expiry ends a direct membership or a nesting.
+type Expiry struct {
+	Holder
+	At Stamp
+}
+
+func compareHolders(a, b Holder) int {
+	return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(a.Subject, b.Subject))
+}
+
+func compareGrants(a, b Grant) int {
+	return cmp.Or(cmp.Compare(a.Role, b.Role), compareHolders(a.Holder, b.Holder))
+}
+
+// Draws reports whether the group draws on others.
+func (l *Links) Draws() bool { return !l.Nested.Empty() || !l.Require.Empty() || !l.Exclude.Empty() }
+
+// Sources returns the groups drawn on directly: nested, required or excluded.
+func (l *Links) Sources() Groups { return l.Nested.Union(l.Require).Union(l.Exclude) }
+
+// DrawsOn reports whether source is one of [Links.Sources].
+func (l *Links) DrawsOn(source GroupNum) bool {
+	return l.Nested.Has(source) || l.Require.Has(source) || l.Exclude.Has(source)
+}
+
+// Holders returns those who were given role.
+func (l *Links) Holders(role schema.Role) []Holder {
+	var holders []Holder
+	for _, g := range l.Grants {
+		if g.Role == role {
+			holders = append(holders, g.Holder)
+		}
+	}
+	return holders
+}
+
+// cited returns every group that l names.
+func (l *Links) cited() Groups {
+	cited := l.Sources().Union(l.Senders)
+	for _, g := range l.Grants {
+		if g.Group != 0 {
+			cited = cited.With(g.Group)
+		}
+	}
+	return cited
+}
+
+func (l *Links) equal(m *Links) bool {
+	return l == m || l.sameSources(m) && l.Senders.Equal(m.Senders) && l.Rule == m.Rule && slices.Equal(l.Grants, m.Grants)
+}
+
+func (l *Links) sameSources(m *Links) bool {
+	return l.Nested.Equal(m.Nested) && l.Require.Equal(m.Require) && l.Exclude.Equal(m.Exclude)
+}
+
+func (d Definition) equal(e Definition) bool {
+	links := d.Links
+	d.Links = e.Links
+	return d == e && links.equal(e.Links)
+}
+
+// Until returns when a direct membership or a nesting ends, or 0.
+func (t *Terms) Until(h Holder) Stamp {
+	at, found := slices.BinarySearchFunc(t.Expiries, h, func(e Expiry, h Holder) int { return compareHolders(e.Holder, h) })
+	if !found {
+		return 0
+	}
+	return t.Expiries[at].At
+}
+
+func (t *Terms) firstExpiry() (first Stamp) {
+	for _, e := range t.Expiries {
+		if first == 0 || e.At < first {
+			first = e.At
+		}
+	}
+	return first
+}
+
+// curated reports whether the group is kept by hand, or has anything that a feed did not give it.
+func (g *Group) curated() bool {
+	return !g.Gone && (!g.Kind.Fed() || g.Marks != schema.Marks{} || !g.Links.equal(noLinks))
+}

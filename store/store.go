@@ -1,0 +1,186 @@
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+	"go.etcd.io/bbolt"
+	berrors "go.etcd.io/bbolt/errors"
+
+	"github.com/groupsd/groupsd/store/internal/wire"
+)
+
+// ErrLocked is in the error from [Open] when another process has the database.
+var ErrLocked = errors.New("another process has the database open")
+
+// Config holds the store's settings.
+type Config struct {
+	// RetentionDays is how long history and the change log are kept.
+	RetentionDays int `toml:"retention_days"`
+}
+
+// DefaultConfig returns the settings of a new site.
+func DefaultConfig() Config { return Config{RetentionDays: 400} }
+
+// Validate names a setting that cannot be used.
+func (c Config) Validate() error {
+	if c.RetentionDays < 1 || c.RetentionDays > 36500 {
+		return fmt.Errorf("retention_days is %d; use 1 to 36500", c.RetentionDays)
+	}
+	return nil
+}
+
+// Options configure an open store. The zero value is usable.
+type Options struct {
+	Config Config
+	Log    zerolog.Logger
+	// LockWait is how long to wait for another process to close the database.
+	LockWait time.Duration
+	// Now is the clock; time.Now if nil.
+	Now func() time.Time
+}
+
+// Store is an open database. It is safe for concurrent use.
+type Store struct {
+	db     *bbolt.DB
+	config Config
+	log    zerolog.Logger
+	now    func() time.Time
+
+	current atomic.Pointer[Snapshot]
+	ahead   atomic.Pointer[Snapshot] // current with expiries that are due but not yet stored
+	writing chan struct{}            // holds a token while an update runs
+
+	stop       context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Create makes a new, empty database that only its owner can read. It never
+// overwrites a file.
+func Create(path string, opts Options) (*Store, error) {
+	db, err := openDB(path, opts, os.O_CREATE|os.O_EXCL)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.Update(initialize); err != nil {
+		return nil, errors.Join(fmt.Errorf("creating %s: %w", path, err), db.Close(), os.Remove(path))
+	}
+	return start(db, opts)
+}
+
+func initialize(tx *bbolt.Tx) error {
+	for _, b := range allBuckets {
+		if _, err := tx.CreateBucket([]byte(b)); err != nil {
+			return err
+		}
+	}
+	var empty Snapshot
+	_, _ = rand.Read(empty.siteKey[:]) // it never fails
+	w := &writer{tx: tx}
+	w.write(metaBucket, formatKey, func(c *wire.Codec) { wire.Int(c, new(format)) })
+	w.write(metaBucket, headerKey, func(c *wire.Codec) { empty.describe(c, &census{}) })
+	empty.persistStamps(w)
+	return w.err
+}
+
+// Open reads a database into memory. The error for a missing one holds [fs.ErrNotExist].
+func Open(path string, opts Options) (*Store, error) {
+	// bbolt would take an empty file for a new database.
+	if info, err := os.Stat(path); err == nil && info.Size() == 0 {
+		return nil, fmt.Errorf("%s: %w (the file is empty)", path, ErrDamaged)
+	}
+	db, err := openDB(path, opts, 0)
+	if err != nil {
+		return nil, err
+	}
+	return start(db, opts)
+}
+
+func openDB(path string, opts Options, createFlags int) (db *bbolt.DB, err error) {
+	var file *os.File
+	err = guarded(func() error {
+		db, err = bbolt.Open(path, 0o600, &bbolt.Options{
+			Timeout:      max(opts.LockWait, time.Nanosecond),
+			FreelistType: bbolt.FreelistMapType,
+			// Address space is free, and a map that need not grow never waits for a backup.
+			InitialMmapSize: 1 << 30,
+			OpenFile: func(name string, flags int, mode os.FileMode) (*os.File, error) {
+				file, err = os.OpenFile(name, flags&^os.O_CREATE|createFlags, mode)
+				return file, err
+			},
+		})
+		return err
+	})
+	_, isPathError := errors.AsType[*fs.PathError](err)
+	switch {
+	case err == nil:
+		db.AllocSize = 1 << 20
+		return db, nil
+	case isPathError:
+		return nil, err
+	case errors.Is(err, berrors.ErrTimeout):
+		err = ErrLocked
+	case errors.Is(err, ErrDamaged):
+		_ = file.Close() // bbolt panicked, and so left it open
+	case errors.Is(err, berrors.ErrInvalid), errors.Is(err, berrors.ErrChecksum), errors.Is(err, berrors.ErrVersionMismatch):
+		err = fmt.Errorf("%w (%w)", ErrDamaged, err)
+	}
+	return nil, fmt.Errorf("%s: %w", path, err)
+}
+
+func start(db *bbolt.DB, opts Options) (*Store, error) {
+	s := &Store{db: db, config: opts.Config, log: opts.Log, now: opts.Now, writing: make(chan struct{}, 1)}
+	if s.config == (Config{}) {
+		s.config = DefaultConfig()
+	}
+	if s.now == nil {
+		s.now = time.Now
+	}
+	snap, err := s.load()
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", db.Path(), err), db.Close())
+	}
+	s.publish(snap)
+	s.releasePages()
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.background.Go(func() { s.expireOnTime(ctx) })
+	return s, nil
+}
+
+// Close waits for a running update and closes the database. Snapshots stay readable.
+func (s *Store) Close() error {
+	s.stop()
+	s.background.Wait()
+	return s.db.Close()
+}
+
+// Now reads the store's clock.
+func (s *Store) Now() time.Time { return s.now() }
+
+// Snapshot returns the present state. A membership that has ended is never in
+// it, even if the change that ends it could not be stored yet.
+func (s *Store) Snapshot() *Snapshot {
+	current := s.current.Load()
+	snap := current
+	if ahead := s.ahead.Load(); ahead != nil && ahead.base == current {
+		snap = ahead
+	}
+	for c := snap.dueExpiry(s.now); c != nil; c = snap.dueExpiry(s.now) {
+		next, err := snap.Preview(c)
+		if err != nil {
+			panic(fmt.Sprintf("store: removing members cannot fail, yet: %v", err))
+		}
+		snap = next
+		s.ahead.Store(snap)
+	}
+	return snap
+}
