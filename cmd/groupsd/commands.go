@@ -1,0 +1,31 @@
+package main
+
+import "github.com/spf13/cobra"
+
+// commands lists the top-level commands, each made in a file of its name. A
+// command that needs the store sets RunE to [invocation.onSite].
+//
+// A server builds these anew for each forwarded command line, so a command keeps
+// its flags in local variables, writes through its invocation, and reads neither
+// the environment nor the working directory.
+func commands(inv *invocation) []*cobra.Command {
+	return []*cobra.Command{
+		initCommand(inv),
+		serveCommand(inv),
+
+		certCommand(inv),
+
+		versionCommand(inv),
+	}
+}
+
+// services lists what serve runs, each made in a file named serve_NAME.go. They
+// start in this order.
+func services() []service {
+	return []service{
+		controlService,
+		certsService,
+
+		metricsService,
+	}
+}

@@ -1,0 +1,110 @@
+// Package config reads groupsd.toml, whose sections are the Config types of the
+// packages that they configure.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/groupsd/groupsd/certs"
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// Config is the whole of groupsd.toml. A new section needs a field here and its
+// default in [Default]; its Validate method is then called.
+type Config struct {
+	Domain          string `toml:"domain"`
+	InstitutionStem string `toml:"institution_stem"`
+	TimeZone        string `toml:"time_zone"`
+	// LockWait is how long a command waits for another that has the store open.
+	LockWait schema.Duration `toml:"lock_wait"`
+
+	Listen Listen       `toml:"listen"`
+	Log    Log          `toml:"log"`
+	Certs  certs.Config `toml:"certs"`
+	Store  store.Config `toml:"store"`
+
+	site     *schema.Site
+	location *time.Location
+}
+
+// Default returns every setting's default. The domain has none.
+func Default() *Config {
+	return &Config{
+		InstitutionStem: "uw",
+		TimeZone:        "Local",
+		LockWait:        schema.Duration(time.Minute),
+
+		Listen: DefaultListen(),
+		Log:    Log{Level: zerolog.InfoLevel, Format: AutoLog},
+		Certs:  certs.DefaultConfig(),
+		Store:  store.DefaultConfig(),
+	}
+}
+
+// Validate names the first setting that is wrong.
+func (c *Config) Validate() (err error) {
+	if c.Domain == "" {
+		return errors.New("domain is not set")
+	}
+	if c.site, err = schema.NewSite(c.Domain, c.InstitutionStem); err != nil {
+		return err
+	}
+	if c.location, err = time.LoadLocation(c.TimeZone); err != nil {
+		return fmt.Errorf("time_zone: %.80q is not a zone such as America/Los_Angeles", c.TimeZone)
+	}
+	if c.LockWait < 0 {
+		return errors.New("lock_wait cannot be negative")
+	}
+	return c.validateSections()
+}
+
+// Site returns the campus's names. The Config must have been validated.
+func (c *Config) Site() *schema.Site { return c.site }
+
+// Location returns the campus's time zone. The Config must have been validated.
+func (c *Config) Location() *time.Location { return c.location }
+
+// Listen is the [listen] section. An address that is empty or "off" is not served.
+type Listen struct {
+	LDAP    string `toml:"ldap"`
+	LDAPS   string `toml:"ldaps"`
+	HTTPS   string `toml:"https"`
+	Metrics string `toml:"metrics"`
+}
+
+// DefaultListen keeps everything on loopback.
+func DefaultListen() Listen {
+	return Listen{LDAP: "127.0.0.1:1389", LDAPS: "127.0.0.1:1636", HTTPS: "127.0.0.1:8443", Metrics: "127.0.0.1:9389"}
+}
+
+// LogFormat chooses how the log is written.
+type LogFormat string
+
+// The formats. AutoLog is text on a terminal and JSON elsewhere.
+const (
+	AutoLog LogFormat = "auto"
+	TextLog LogFormat = "text"
+	JSONLog LogFormat = "json"
+)
+
+// Log is the [log] section.
+type Log struct {
+	Level  zerolog.Level `toml:"level"`
+	Format LogFormat     `toml:"format"`
+}
+
+// Validate names the first setting that is wrong.
+func (l Log) Validate() error {
+	if l.Format != AutoLog && l.Format != TextLog && l.Format != JSONLog {
+		return fmt.Errorf("format: %.40q is not auto, text or json", l.Format)
+	}
+	if l.Level < zerolog.DebugLevel || l.Level > zerolog.ErrorLevel {
+		return errors.New("level must be debug, info, warn or error")
+	}
+	return nil
+}

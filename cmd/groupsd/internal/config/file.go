@@ -1,0 +1,95 @@
+package config
+
+import (
+	"bytes"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"text/template"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+// FileName is the file's name in the data folder.
+const FileName = "groupsd.toml"
+
+//go:embed groupsd.toml.tmpl
+var firstFile string
+
+// Create writes a short, commented file with the choices that init offers. It
+// fails if there is one already.
+func Create(dir string, c *Config) error {
+	f, err := os.OpenFile(filepath.Join(dir, FileName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	err = template.Must(template.New(FileName).Parse(firstFile)).Execute(f, c)
+	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+		os.Remove(f.Name())
+	}
+	return err
+}
+
+// Load reads the file in the data folder dir over the defaults, and validates it.
+func Load(dir string) (*Config, error) {
+	path := filepath.Join(dir, FileName)
+	text, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s is not a data folder: it has no %s; name one with --dir or GROUPSD_DIR, or make one with 'groupsd init'", dir, FileName)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c := Default()
+	if err = decode(text, c); err == nil {
+		err = c.Validate()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return c, nil
+}
+
+func decode(text []byte, into *Config) error {
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(into)
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		var faults []string
+		for _, e := range unknown.Errors {
+			line, _ := e.Position()
+			faults = append(faults, fmt.Sprintf("line %d: unknown key %s", line, strings.Join(e.Key(), ".")))
+		}
+		return errors.New(strings.Join(faults, "; "))
+	}
+	if e, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := e.Position()
+		message := strings.TrimPrefix(e.Error(), "toml: ")
+		if len(e.Key()) > 0 {
+			message = strings.Join(e.Key(), ".") + ": " + message
+		}
+		return fmt.Errorf("line %d: %s", line, message)
+	}
+	if err != nil {
+		return err
+	}
+	return checkDurations("", reflect.ValueOf(into))
+}
+
+func (c *Config) validateSections() error {
+	for field, value := range reflect.ValueOf(c).Elem().Fields() {
+		if !field.IsExported() {
+			continue
+		}
+		if section, ok := value.Addr().Interface().(interface{ Validate() error }); ok {
+			if err := section.Validate(); err != nil {
+				return fmt.Errorf("[%s] %w", field.Tag.Get("toml"), err)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+)
+
+// metricsService serves /metrics, /livez and /readyz.
+func metricsService(cmd *cobra.Command) func(*server) error {
+	setting := settingFlag(cmd, "metrics", config.DefaultListen().Metrics, "`address` for /metrics, /livez and /readyz")
+	return func(s *server) error {
+		address := setting(s.config.Listen.Metrics)
+		if address == "" {
+			return nil
+		}
+		l, err := s.listen("metrics", address)
+		if err != nil {
+			return err
+		}
+		s.metrics.MustRegister(
+			collectors.NewGoCollector(),
+			collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+			prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+				Name: "groupsd_build_info", Help: "Always 1; its label is the version.",
+				ConstLabels: prometheus.Labels{"version": version()},
+			}, func() float64 { return 1 }),
+		)
+		mux := http.NewServeMux()
+		mux.Handle("GET /metrics", promhttp.HandlerFor(s.metrics, promhttp.HandlerOpts{MaxRequestsInFlight: 8}))
+		mux.HandleFunc("GET /livez", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
+		mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+			if err := s.checkReady(); err != nil {
+				http.Error(w, err.Error(), http.StatusServiceUnavailable)
+				return
+			}
+			fmt.Fprintln(w, "ok")
+		})
+		s.spawnHTTP("metrics", &http.Server{
+			Handler:     mux,
+			ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 5 * time.Minute,
+			MaxHeaderBytes: 16 << 10,
+		}, l)
+		return nil
+	}
+}
+
+func (s *server) checkReady() error {
+	switch {
+	case !s.started.Load():
+		return errors.New("starting")
+	case s.ctx.Err() != nil:
+		return errors.New("stopping")
+	}
+	for _, check := range s.readiness {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
