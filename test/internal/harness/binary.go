@@ -83,7 +83,7 @@ func statSources(root string) error {
 		if err != nil || !entry.IsDir() || path == root {
 			return err
 		}
-		if strings.HasPrefix(entry.Name(), ".") || slices.Contains([]string{"bin", "dist", "groupsd-demo"}, entry.Name()) {
+		if name := entry.Name(); name[0] == '.' || name == "bin" || name == "dist" || strings.HasPrefix(name, "groupsd-demo") {
 			return fs.SkipDir
 		}
 		return nil
