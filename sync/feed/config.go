@@ -40,18 +40,18 @@ func DefaultConfig() Config {
 // Validate names the first setting that is wrong.
 func (c Config) Validate() error {
 	if c.DateOrder != DetectOrder && c.DateOrder != MonthFirst && c.DateOrder != DayFirst {
-		return fmt.Errorf("feeds.date_order is %q: use auto, month-first or day-first", c.DateOrder)
+		return fmt.Errorf("date_order is %q: use auto, month-first or day-first", c.DateOrder)
 	}
 	if _, err := htmlindex.Get(c.Encoding); err != nil && c.Encoding != detectEncoding {
-		return fmt.Errorf("feeds.encoding is %q: use auto, or a name such as utf-8, windows-1251 or shift_jis", c.Encoding)
+		return fmt.Errorf("encoding is %q: use auto, or a name such as utf-8, windows-1251 or shift_jis", c.Encoding)
 	}
 	if c.MaxLineBytes < 1 || c.MaxUnpackedBytes < 1 {
-		return errors.New("feeds.max_line_bytes and feeds.max_unpacked_bytes must be positive")
+		return errors.New("max_line_bytes and max_unpacked_bytes must be positive")
 	}
 	for feed, columns := range c.Columns {
 		for ours, theirs := range columns {
 			if columnKey(theirs) == "" {
-				return fmt.Errorf("feeds.columns.%s.%s names no column", feed, ours)
+				return fmt.Errorf("columns.%s.%s names no column", feed, ours)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -139,7 +140,7 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 }
 
 // isFurniture recognises what reports put among their rows: the header again,
-// a rule under it, and totals.
+// a rule under it, a count of rows, and totals.
 func (s *scan) isFurniture(cells []string) bool {
 	first := clean(cells[0])
 	every := func(cells []string, is func(string) bool) bool {
@@ -153,12 +154,16 @@ func (s *scan) isFurniture(cells []string) bool {
 		return all
 	case first[0] == '-' || first[0] == '=':
 		return every(cells, func(cell string) bool { return len(cell) > 1 && strings.Trim(cell, "-=+") == "" })
+	case len(cells) == 1 && rowCount.MatchString(first):
+		return true
 	case isTotalLabel(first) && every(cells[1:], func(cell string) bool { return strings.Trim(cell, "0123456789.,- ") == "" }):
 		s.row.Note("", "a row of totals was left out")
 		return true
 	}
 	return false
 }
+
+var rowCount = regexp.MustCompile(`^\(\d+ rows?( affected)?\)$|^\d+ rows? selected\.$`)
 
 func isTotalLabel(cell string) bool {
 	cell = strings.TrimSuffix(cell, ":")

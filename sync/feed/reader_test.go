@@ -109,7 +109,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"padding.csv":          with(",", " ,\u00a0", "Kim", "Kim\x00"),
 		"padded quotes.csv":    with("Kim", ` "Kim" `),
 		"last separator.csv":   with("-01\n", "-01,\n", "-31\n", "-31,\n"),
-		"report.csv":           with("date\n", "date\n-----,----,--,--,--\n", "stud", "netid,name,budget,retired,begin_date\nstud") + "Total,,136300,,\n",
+		"report.csv":           with("date\n", "date\n-----,----,--,--,--\n", "stud", "netid,name,budget,retired,begin_date\nstud") + "Total,,136300,,\n(2 rows)\n",
 		"flags.csv":            with(",Y,", ",TRUE,", ",N,", ",0,"),
 		"numbers.csv":          with("060600", "60600.0", "075700", `="075700"`),
 		"month first.csv":      with("2015-07-01", "7/1/2015", "2016-01-31", "1/31/2016"),

@@ -59,6 +59,20 @@ func (r *Row) Cells() iter.Seq[string] {
 	}
 }
 
+// Names returns every word of the row that could be a NetID, for a row in
+// which the NetID's own cell cannot be trusted.
+func (r *Row) Names() []schema.NetID {
+	var names []schema.NetID
+	for cell := range r.Cells() {
+		for word := range strings.FieldsFuncSeq(cell, func(c rune) bool { return strings.ContainsRune(` ,;|"'@`, c) }) {
+			if id, err := schema.ParseNetID(word); err == nil {
+				names = append(names, id)
+			}
+		}
+	}
+	return names
+}
+
 // Problem places a cause at this row. column may be empty.
 func (r *Row) Problem(column, cause string) Problem {
 	return Problem{File: r.scan.origin.Name, Line: r.record.Line, Column: column, Cause: cause}
