@@ -1,0 +1,95 @@
+package course
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/groupsd/groupsd/store"
+)
+
+// keptQuarters is how many quarters before the current one have groups.
+const keptQuarters = 3
+
+// Dates are the first and last day of a term, each as midnight UTC.
+type Dates struct {
+	Term
+	First time.Time `json:"first_day"`
+	Last  time.Time `json:"last_day"`
+}
+
+func (d Dates) equal(e Dates) bool {
+	return d.Term == e.Term && d.First.Equal(e.First) && d.Last.Equal(e.Last)
+}
+
+// Calendar holds terms in order. Its methods take a day as midnight UTC.
+type Calendar []Dates
+
+var calendars = store.NewTable[Calendar]("course-calendar")
+
+// StoredCalendar returns the calendar as of the last sync that was applied.
+func StoredCalendar(snap *store.Snapshot) (Calendar, error) {
+	calendar, _, err := calendars.Get(snap, "")
+	return calendar, err
+}
+
+func (c Calendar) find(term Term) (Dates, bool) {
+	at := slices.IndexFunc(c, func(d Dates) bool { return d.Term == term })
+	if at < 0 {
+		return Dates{}, false
+	}
+	return c[at], true
+}
+
+// current returns the last term that has begun.
+func (c Calendar) current(day time.Time) (Dates, bool) {
+	for _, d := range slices.Backward(c) {
+		if !d.First.After(day) {
+			return d, true
+		}
+	}
+	return Dates{}, false
+}
+
+// Frozen reports whether day is after a term's last. A term that the calendar
+// lacks is over once a later one has begun.
+func (c Calendar) Frozen(term Term, day time.Time) bool {
+	if d, known := c.find(term); known {
+		return day.After(d.Last)
+	}
+	current, begun := c.current(day)
+	return begun && current.since(term) > 0
+}
+
+// Offered reports whether a term's groups are created on day.
+func (c Calendar) Offered(term Term, day time.Time) bool {
+	current, begun := c.current(day)
+	return !begun || current.since(term) <= keptQuarters
+}
+
+// expired reports whether a term's groups are deleted on day.
+func (c Calendar) expired(term Term, day time.Time) bool {
+	current, begun := c.current(day)
+	age := current.since(term)
+	return begun && (age > keptQuarters+1 || age == keptQuarters+1 && !day.Before(current.Last))
+}
+
+// over returns c with the terms of older that it lacks and keep accepts. Terms
+// that begin out of order are an error: a mistyped year could otherwise make a
+// distant quarter current, and delete every group as too old.
+func (c Calendar) over(older Calendar, keep func(Dates) bool) (Calendar, error) {
+	merged := slices.Clone(c)
+	for _, d := range older {
+		if _, listed := c.find(d.Term); !listed && keep(d) {
+			merged = append(merged, d)
+		}
+	}
+	slices.SortFunc(merged, func(a, b Dates) int { return a.since(b.Term) })
+	for i := 1; i < len(merged); i++ {
+		if a, b := merged[i-1], merged[i]; !b.First.After(a.First) {
+			return nil, fmt.Errorf("%s begins on %s, which is not after %s, when %s begins",
+				b.Term, b.First.Format(time.DateOnly), a.First.Format(time.DateOnly), a.Term)
+		}
+	}
+	return merged, nil
+}

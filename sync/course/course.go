@@ -1,0 +1,105 @@
+// Package course is the job that keeps a group for each course section. It
+// stores the term calendar, and marks instructors and teaching assistants as
+// each group's Instructors.
+package course
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+// Config is the [course] section of the configuration.
+type Config struct {
+	// Source is how descriptions name the system that the feeds come from.
+	Source string `toml:"source"`
+	// Notice follows each group's description.
+	Notice string `toml:"notice"`
+}
+
+// DefaultConfig returns the settings as installed.
+func DefaultConfig() Config {
+	return Config{
+		Source: "the student database (SDB)",
+		Notice: "The membership is a confidential student record. Appropriate use is limited to the institution's teaching " +
+			"and official business. Do not pass it to anyone who is not authorized to view it.",
+	}
+}
+
+// Validate names the first setting that is wrong.
+func (c Config) Validate() error {
+	if strings.TrimSpace(c.Source) == "" {
+		return errors.New("source is empty")
+	}
+	return nil
+}
+
+var (
+	sectionColumns = []string{"year", "quarter", "curriculum", "course_number", "section"}
+
+	termsFeed       = feed.Spec{Feed: "terms", Required: []string{"year", "quarter", "first_day", "last_day"}, Dates: []string{"first_day", "last_day"}}
+	sectionsFeed    = feed.Spec{Feed: "sections", Required: slices.Concat(sectionColumns, []string{"title"})}
+	enrollmentsFeed = feed.Spec{Feed: "enrollments", Required: slices.Concat(sectionColumns, []string{"netid", "role"})}
+)
+
+// New returns the course job.
+func New(config Config) job.Job { return courseJob{config} }
+
+type courseJob struct{ config Config }
+
+func (courseJob) Name() string { return "course" }
+func (courseJob) Feeds() []string {
+	return []string{termsFeed.Feed, sectionsFeed.Feed, enrollmentsFeed.Feed}
+}
+
+// timetable is the feeds as they were read.
+type timetable struct {
+	courseJob
+	today time.Time
+
+	terms        Calendar
+	termsInDoubt []Term
+	termsRead    feed.Summary
+
+	classes   []*class
+	bySection map[Section]*class
+	byID      map[schema.GroupID]*class
+	// spared holds the groups that invalid sections may stand for.
+	spared map[job.Scope]bool
+
+	roll   job.Roll
+	doubts job.Doubts
+
+	warnings                       []string
+	nameless, unlisted, otherRoles int
+}
+
+// class is a listed section with its people.
+type class struct {
+	Section
+	id    schema.GroupID
+	title string
+	line  int
+	// contested is set when another section gives the same ID.
+	contested            bool
+	members, instructors []job.Person
+}
+
+func (j courseJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (planner job.Planner, err error) {
+	t := &timetable{courseJob: j, today: today, bySection: map[Section]*class{}, byID: map[schema.GroupID]*class{}, spared: map[job.Scope]bool{}}
+	if t.termsRead, err = feeds.Read(ctx, termsFeed, t.takeTerm); err != nil {
+		return nil, err
+	}
+	t.terms = slices.DeleteFunc(t.terms, func(d Dates) bool { return slices.Contains(t.termsInDoubt, d.Term) })
+	if _, err := feeds.Read(ctx, sectionsFeed, t.takeSection); err != nil {
+		return nil, err
+	}
+	_, err = feeds.Read(ctx, enrollmentsFeed, t.takeEnrollment)
+	return t.plan, err
+}

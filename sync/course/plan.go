@@ -1,0 +1,83 @@
+package course
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+func (t *timetable) plan(p *job.Plan) error {
+	calendar, err := t.planCalendar(p)
+	if err != nil {
+		return err
+	}
+	groups, shelter := job.NewGroups(p, &t.roll), t.doubts.Shelter(p.Snapshot)
+	for _, c := range t.classes {
+		switch {
+		case c.contested:
+		case calendar.Frozen(c.Term, t.today) && p.Snapshot.GroupByID(c.id) != nil:
+			p.Skip("sections whose groups are frozen", 1)
+		case !calendar.Offered(c.Term, t.today):
+			p.Skip("sections of past quarters", 1)
+		default:
+			groups.Set(job.Group{
+				ID: c.id, Kind: schema.CourseGroup, Profile: t.profile(c),
+				Members: c.members, Instructors: c.instructors, Keep: shelter.Within(scopesOf(c.id)...),
+			})
+		}
+	}
+	for g := range p.Snapshot.Under(schema.CourseStem) {
+		switch term, _, ours := splitID(g.ID); {
+		case !ours || g.Kind != schema.CourseGroup:
+		case calendar.expired(term, t.today):
+			groups.Expire(g)
+		case t.byID[g.ID] != nil || calendar.Frozen(term, t.today):
+		case t.spared[job.Everywhere] || slices.ContainsFunc(scopesOf(g.ID), func(s job.Scope) bool { return t.spared[s] }):
+			p.Skip("removals of groups that an invalid row may stand for", 1)
+		default:
+			groups.Remove(g)
+		}
+	}
+	p.Skip("enrollments without a NetID", t.nameless)
+	p.Skip("enrollments in sections that are not listed", t.unlisted)
+	p.Skip("enrollments with an unlisted role", t.otherRoles)
+	for _, warning := range t.warnings {
+		p.Warnf("%s", warning)
+	}
+	return nil
+}
+
+// planCalendar remembers the terms that have begun, so that one which drops out
+// of the feed neither thaws nor stops being current.
+func (t *timetable) planCalendar(p *job.Plan) (Calendar, error) {
+	stored, err := StoredCalendar(p.Snapshot)
+	if err != nil {
+		return nil, err
+	}
+	calendar, err := t.terms.over(stored, func(d Dates) bool { return !d.First.After(t.today) || t.termsRead.Invalid > 0 })
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", t.termsRead.Name, err)
+	case len(calendar) == 0:
+		return nil, fmt.Errorf("%s has no valid term, so the current quarter is not known", t.termsRead.Name)
+	case slices.EqualFunc(calendar, stored, Dates.equal):
+		return calendar, nil
+	}
+	return calendar, calendars.Put(p.Change, "", calendar)
+}
+
+var quarterNames = [...]string{feed.Winter: "winter", feed.Spring: "spring", feed.Summer: "summer", feed.Autumn: "autumn"}
+
+func (t *timetable) profile(c *class) *schema.Profile {
+	section := c.Section.String()
+	return &schema.Profile{
+		DisplayName:    cmp.Or(c.title, section),
+		Description:    fmt.Sprintf("Students and instructors of %s in %s %d, from %s.", section, quarterNames[c.Quarter], c.Year, t.config.Source),
+		Notice:         t.config.Notice,
+		Classification: schema.Confidential,
+	}
+}

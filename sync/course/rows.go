@@ -1,0 +1,113 @@
+package course
+
+import (
+	"fmt"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+func readTerm(row *feed.Row) Term { return Term{row.Year("year"), row.Quarter("quarter")} }
+
+func (t *timetable) takeTerm(row *feed.Row) {
+	row.Key("first_day")
+	row.Key("last_day")
+	d := Dates{readTerm(row), row.Date("first_day"), row.Date("last_day")}
+	first, repeated := t.terms.find(d.Term)
+	switch {
+	case !row.Valid():
+	case d.Last.Before(d.First):
+		row.RejectValue("last_day", "is before the first day")
+	case d.First.Year() < d.Year-1 || d.Last.Year() > d.Year+1:
+		row.Reject("", fmt.Sprintf("the dates are more than a year from %d", d.Year))
+	case !repeated:
+		t.terms = append(t.terms, d)
+	case !first.equal(d):
+		row.Reject("", fmt.Sprintf("an earlier line gives %s other dates", d.Term))
+		t.termsInDoubt = append(t.termsInDoubt, d.Term)
+	}
+}
+
+// readSection leaves empty the parts that cannot be read; a Number is then -1.
+func readSection(row *feed.Row) Section {
+	term, curriculum := readTerm(row), row.Key("curriculum")
+	number, err := feed.ParseWhole(row.Code("course_number"))
+	if err != nil {
+		row.RejectValue("course_number", err.Error())
+		number = -1
+	}
+	return NewSection(term, curriculum, number, row.Key("section"))
+}
+
+// scopeOf returns the narrowest scope that is sure to hold an invalid row's
+// section: its group, its term, or its course in any term. If the row's cells
+// have slipped, only a section that is listed is believed.
+func (t *timetable) scopeOf(row *feed.Row, s Section) job.Scope {
+	hasTerm := s.Year != 0 && s.Quarter != 0
+	hasCourse := s.Curriculum != "" && s.Number >= 0 && s.Label != "" && (!row.Misshapen() || t.bySection[s] != nil)
+	switch {
+	case hasTerm && hasCourse:
+		return job.Scope(s.Term.String() + "-" + s.component())
+	case hasTerm:
+		return job.Scope(s.Term.String())
+	case hasCourse:
+		return job.Scope(s.component())
+	}
+	return job.Everywhere
+}
+
+// scopesOf returns the scopes that a group stands in.
+func scopesOf(id schema.GroupID) []job.Scope {
+	term, component, _ := splitID(id)
+	return []job.Scope{job.Scope(term.String() + "-" + component), job.Scope(term.String()), job.Scope(component)}
+}
+
+func (t *timetable) takeSection(row *feed.Row) {
+	c := &class{Section: readSection(row), title: row.Text("title"), line: row.Line()}
+	var err error
+	if c.id, err = c.GroupID(); err != nil {
+		row.Reject("curriculum", err.Error())
+	}
+	switch first := t.byID[c.id]; {
+	case !row.Valid():
+		t.spared[t.scopeOf(row, c.Section)] = true
+	case first == nil:
+		t.classes, t.bySection[c.Section], t.byID[c.id] = append(t.classes, c), c, c
+	case t.bySection[c.Section] == nil:
+		first.contested, t.bySection[c.Section] = true, c
+		t.warnings = append(t.warnings, row.Problem("", fmt.Sprintf("%q and %q on line %d both give %s, so neither is applied to it",
+			c.Section, first.Section, first.line, c.id)).String())
+	case first.Section == c.Section && first.title != c.title:
+		row.Note("title", "a section is listed again with another title; the first is used")
+	}
+}
+
+// teaches tells, for each role, whether it makes an instructor.
+var teaches = map[string]bool{"student": false, "instructor": true, "ta": true, "teaching assistant": true}
+
+func (t *timetable) takeEnrollment(row *feed.Row) {
+	id := row.NetID("netid")
+	if id == "" && row.Valid() {
+		t.nameless++
+		return
+	}
+	s, role := readSection(row), feed.Word(row.Key("role"))
+	instructor, known := teaches[role]
+	if !known && row.MayBeCut("role") {
+		row.RejectValue("role", "is not student, instructor or ta")
+	}
+	switch c := t.bySection[s]; {
+	case !row.Valid():
+		t.doubts.Add(row, id, t.scopeOf(row, s))
+	case c == nil:
+		t.unlisted++
+	case !known:
+		t.otherRoles++
+	default:
+		person := t.roll.Add(id)
+		if c.members = append(c.members, person); instructor {
+			c.instructors = append(c.instructors, person)
+		}
+	}
+}

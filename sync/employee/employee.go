@@ -1,0 +1,184 @@
+// Package employee is the job that keeps the employee groups that units have
+// requested, by budget and biennium.
+package employee
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+var (
+	budgetsFeed  = feed.Spec{Feed: "budgets", Required: []string{"biennium", "budget", "org_code", "name"}}
+	requestsFeed = feed.Spec{Feed: "requests", Required: []string{"org_code", "source"}, Optional: []string{"budget", "affiliation", "faculty_only"}}
+
+	appointmentsFeed = feed.Spec{
+		Feed:     "appointments",
+		Required: []string{"netid", "biennium", "appt_budget", "ecs_code", "status", "begin_date", "end_date"},
+		Optional: []string{"dist_budget", "home_budget"},
+		Dates:    []string{"begin_date", "end_date"},
+	}
+)
+
+// New returns the employee job.
+func New(site *schema.Site, config Config) job.Job { return employeeJob{site, config} }
+
+type employeeJob struct {
+	site   *schema.Site
+	config Config
+}
+
+func (employeeJob) Name() string { return "employee" }
+func (employeeJob) Feeds() []string {
+	return []string{budgetsFeed.Feed, requestsFeed.Feed, appointmentsFeed.Feed}
+}
+
+// payroll is the feeds as they were read.
+type payroll struct {
+	employeeJob
+	today    time.Time
+	classes  map[string]class
+	statuses map[string]bool
+
+	budgets map[string][]budget // by unit
+	wanted  map[name]*wanted
+	order   []name
+	// spared holds the groups that invalid budgets and requests may stand for.
+	spared map[pattern]bool
+
+	roll    job.Roll
+	rosters map[rosterKey][]job.Person
+	doubts  job.Doubts
+
+	warnings                         []string
+	oldBudgets, nameless, otherCodes int
+}
+
+type budget struct {
+	biennium     biennium
+	number, name string
+}
+
+// wanted is a group that a request covers.
+type wanted struct {
+	unit        string
+	budgetName  string
+	facultyOnly bool
+	at          feed.Problem
+	contested   bool
+}
+
+// pattern matches the groups of a unit and a budget. An empty part matches all.
+type pattern struct{ org, budget string }
+
+type rosterKey struct {
+	budget   string
+	biennium biennium
+	source   source
+	class    class
+}
+
+func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
+	p := &payroll{
+		employeeJob: j, today: today, classes: j.config.classes(), statuses: wordSet(j.config.Statuses),
+		budgets: map[string][]budget{}, wanted: map[name]*wanted{}, spared: map[pattern]bool{}, rosters: map[rosterKey][]job.Person{},
+	}
+	if _, err := feeds.Read(ctx, budgetsFeed, p.takeBudget); err != nil {
+		return nil, err
+	}
+	if _, err := feeds.Read(ctx, requestsFeed, p.takeRequest); err != nil {
+		return nil, err
+	}
+	_, err := feeds.Read(ctx, appointmentsFeed, p.takeAppointment)
+	return p.plan, err
+}
+
+// maxUnit keeps every ID within its limit, beside an institution stem of usual length.
+const maxUnit = 40
+
+// readUnit returns an organisation code in lower case, and a number with three digits.
+func readUnit(row *feed.Row) string {
+	text := row.Key("org_code")
+	if n, err := feed.ParseWhole(text); err == nil {
+		return fmt.Sprintf("%03d", n)
+	}
+	if len(schema.Component(text)) > maxUnit {
+		row.RejectValue("org_code", "is too long for a group ID")
+		return ""
+	}
+	return strings.ToLower(text)
+}
+
+func (p *payroll) spare(row *feed.Row, unit, number string) {
+	// In a row whose cells have slipped, trust only a unit that others have named.
+	if row.Misshapen() {
+		if number = ""; p.budgets[unit] == nil {
+			unit = ""
+		}
+	}
+	p.spared[pattern{schema.Component(unit), number}] = true
+}
+
+func (p *payroll) takeBudget(row *feed.Row) {
+	row.Key("budget")
+	b := budget{readBiennium(row), row.Digits("budget", p.config.BudgetDigits), row.Text("name")}
+	unit := readUnit(row)
+	switch {
+	case !row.Valid():
+		p.spare(row, unit, b.number)
+	case b.biennium.expired(p.today):
+		p.oldBudgets++
+	default:
+		p.budgets[unit] = append(p.budgets[unit], b)
+	}
+}
+
+func (p *payroll) takeRequest(row *feed.Row) {
+	unit, spelling := readUnit(row), feed.Word(row.Key("source"))
+	if _, known := sources[spelling]; !known {
+		row.RejectValue("source", "is not a source: use apptdeptbdgt, distbdgt or homedepdbdt")
+	}
+	number, facultyOnly := row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only")
+	classes := []class{faculty, staff, studentEmp}
+	if word := feed.Word(row.Code("affiliation")); slices.Contains(classNames, word) {
+		classes = []class{class(slices.Index(classNames, word))}
+	} else if word != "" {
+		row.RejectValue("affiliation", "is not faculty, staff or studemp")
+	}
+	if !row.Valid() {
+		p.spare(row, unit, number)
+		return
+	}
+	covered := false
+	for _, b := range p.budgets[unit] {
+		if number != "" && number != b.number {
+			continue
+		}
+		covered = true
+		for _, k := range classes {
+			p.want(name{schema.Component(unit), spelling, b.biennium, b.number, k},
+				&wanted{unit: unit, budgetName: b.name, facultyOnly: facultyOnly && k == faculty, at: row.Problem("", "")})
+		}
+	}
+	if !covered {
+		p.warnings = append(p.warnings, row.Problem("", "the request covers no budget of the biennia that are kept").String())
+	}
+}
+
+func (p *payroll) want(n name, w *wanted) {
+	first := p.wanted[n]
+	switch {
+	case first == nil:
+		p.wanted[n], p.order = w, append(p.order, n)
+	case first.unit != w.unit || first.facultyOnly != w.facultyOnly:
+		first.contested = true
+		w.at.Cause = fmt.Sprintf("this request and that on line %d differ but both give %s, so neither is applied to it", first.at.Line, n.id(p.site))
+		p.warnings = append(p.warnings, w.at.String())
+	}
+}

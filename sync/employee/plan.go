@@ -1,0 +1,55 @@
+package employee
+
+import (
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+func (p *payroll) plan(plan *job.Plan) error {
+	groups, shelter := job.NewGroups(plan, &p.roll), p.doubts.Shelter(plan.Snapshot)
+	facultyTypes := wordSet(p.config.FacultyWorkerTypes)
+	notFaculty := func(person job.Person) bool {
+		s := groups.Subject(person)
+		return s == nil || !facultyTypes[feed.Word(s.Person().WorkerType)]
+	}
+	for _, n := range p.order {
+		w := p.wanted[n]
+		if w.contested {
+			continue
+		}
+		id, err := schema.ParseGroupID(string(n.id(p.site)))
+		if err != nil {
+			return err
+		}
+		members := p.rosters[rosterKey{n.budget, n.biennium, sources[n.source], n.class}]
+		if w.facultyOnly {
+			members = slices.DeleteFunc(slices.Clone(members), notFaculty)
+		}
+		groups.Set(job.Group{
+			ID: id, Kind: classKinds[n.class], Profile: n.profile(w.budgetName, w.facultyOnly, p.config.Notice),
+			Members: members, Keep: shelter.Within(job.Scope(n.budget)),
+		})
+	}
+	for g := range plan.Snapshot.Under(p.site.OrgStem()) {
+		switch n, ours := parseName(p.site, g.ID); {
+		case !ours || g.Kind != classKinds[n.class] || p.wanted[n] != nil:
+		case n.biennium.expired(p.today):
+			groups.Expire(g)
+		case p.spared[pattern{n.org, n.budget}] || p.spared[pattern{n.org, ""}] || p.spared[pattern{"", n.budget}] || p.spared[pattern{}]:
+			plan.Skip("removals of groups that an invalid row may stand for", 1)
+		default:
+			groups.Remove(g)
+		}
+	}
+	groups.Prune(p.site.OrgStem())
+	plan.Skip("appointments without a NetID", p.nameless)
+	plan.Skip("appointments with an unlisted ECS code", p.otherCodes)
+	plan.Skip("budgets of past biennia", p.oldBudgets)
+	for _, warning := range p.warnings {
+		plan.Warnf("%s", warning)
+	}
+	return nil
+}

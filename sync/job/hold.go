@@ -1,0 +1,140 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/groupsd/groupsd/store"
+)
+
+// The refusals of a review.
+var (
+	ErrNotHeld  = errors.New("has no held run")
+	ErrReplaced = errors.New("a later run has replaced the hold")
+	ErrConflict = errors.New("the held change no longer fits the store")
+)
+
+var (
+	heldChanges = store.NewArchive[store.ChangeSet]("job-held-change")
+	heldBases   = store.NewArchive[basis]("job-held-basis")
+)
+
+// keepHold returns the change set that stores held for review, and the hold's ID.
+func keepHold(snap *store.Snapshot, name string, held *store.ChangeSet) (*store.ChangeSet, string, error) {
+	change := &store.ChangeSet{Author: held.Author}
+	id, err := digest(held)
+	return change, id, errors.Join(err, heldChanges.Put(change, name, *held), heldBases.Put(change, name, basisOf(snap, held)))
+}
+
+func dropHold(change *store.ChangeSet, name string, state *State) {
+	if state.Hold != nil {
+		heldChanges.Delete(change, name)
+		heldBases.Delete(change, name)
+	}
+	state.Hold, state.Shown = nil, ""
+}
+
+// heldState returns the state of a job that has a hold. id, if not empty, must be the hold's.
+func heldState(snap *store.Snapshot, name, id string) (State, error) {
+	state, err := StateOf(snap, name)
+	switch {
+	case err != nil:
+		return state, err
+	case state.Hold == nil:
+		return state, fmt.Errorf("%s %w", name, ErrNotHeld)
+	case id != "" && id != state.Hold.HoldID:
+		return state, fmt.Errorf("%s: %w %.20s; show the new one first", name, ErrReplaced, id)
+	}
+	return state, nil
+}
+
+func heldChange(s *store.Store, name string) (*store.ChangeSet, error) {
+	change, found, err := heldChanges.Get(s, name)
+	if err == nil && !found {
+		err = fmt.Errorf("%s: the held change is missing from the store; run the job again", name)
+	}
+	return &change, err
+}
+
+// Show returns a job's hold with its whole change, and notes that it was shown.
+func Show(ctx context.Context, s *store.Store, name string) (*Review, error) {
+	var review *Review
+	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+		state, err := heldState(snap, name, "")
+		if err != nil {
+			return nil, err
+		}
+		held, err := heldChange(s, name)
+		if err != nil {
+			return nil, err
+		}
+		if review = newReview(snap, state.Hold, held); state.Shown == state.Hold.HoldID {
+			return nil, nil
+		}
+		state.Shown = state.Hold.HoldID
+		change := &store.ChangeSet{Author: held.Author}
+		return change, states.Put(change, name, state)
+	})
+	return review, err
+}
+
+// Approve applies a job's held change as it was planned, whatever the feeds
+// hold now. id names the hold that was reviewed; if it is empty, that is the
+// one last shown, if any was.
+func Approve(ctx context.Context, s *store.Store, name, id string, by store.Author) (*Report, error) {
+	var report *Report
+	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+		state, err := heldState(snap, name, id)
+		if err == nil && id == "" {
+			state, err = heldState(snap, name, state.Shown)
+		}
+		if err != nil {
+			return nil, err
+		}
+		change, err := heldChange(s, name)
+		if err != nil {
+			return nil, err
+		}
+		then, _, err := heldBases.Get(s, name)
+		if err != nil {
+			return nil, err
+		}
+		if what := then.differs(basisOf(snap, change), change); what != "" {
+			return nil, fmt.Errorf("%s: %w, since %s has changed; run the job again", name, ErrConflict, what)
+		}
+		report = state.Hold
+		// Leavers' days of grace begin now, not while the run waited.
+		if !change.LeftOn.IsZero() {
+			change.LeftOn = change.LeftOn.Add(max(0, s.Now().Sub(report.Started).Truncate(24*time.Hour)))
+		}
+		change.Author.Subject, change.Author.Via = by.Subject, by.Via
+		change.Reason = "approved hold " + report.HoldID
+		state.Current = report.Started
+		return change, settle(change, name, state, Approved)
+	})
+	return report, err
+}
+
+// Reject discards a job's hold. id, if not empty, must be the hold's.
+func Reject(ctx context.Context, s *store.Store, name, id string, by store.Author) error {
+	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+		state, err := heldState(snap, name, id)
+		if err != nil {
+			return nil, err
+		}
+		change := &store.ChangeSet{Author: by, Reason: "rejected hold " + state.Hold.HoldID}
+		return change, settle(change, name, state, Rejected)
+	})
+	return err
+}
+
+func settle(change *store.ChangeSet, name string, state State, result Result) error {
+	state.Hold.Result = result
+	if state.Last.Result == Held {
+		state.Last = state.Hold
+	}
+	dropHold(change, name, &state)
+	return states.Put(change, name, state)
+}

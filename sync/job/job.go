@@ -1,0 +1,100 @@
+// Package job runs syncs. A [Job] reads its feeds and plans a change; the
+// [Runner] guards that change, applies or holds it, and keeps each job's state.
+package job
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/feed"
+)
+
+// Job turns feeds into a change.
+type Job interface {
+	Name() string
+	// Feeds names the feeds whose presence shows that the site uses the job.
+	Feeds() []string
+	// Read does the slow work, while others may still write to the store. today
+	// is the campus's date, as midnight UTC.
+	Read(ctx context.Context, feeds *feed.Reader, today time.Time) (Planner, error)
+}
+
+// Planner fills in a plan with what differs between the feeds and the plan's
+// snapshot. It may be called more than once, each time with a new plan.
+type Planner func(*Plan) error
+
+// Plan is a change in the making, with the account that the guards judge.
+type Plan struct {
+	Snapshot *store.Snapshot
+	Change   *store.ChangeSet
+	Account
+
+	// losses holds each group that loses members, for the guard on single groups.
+	losses []groupLoss
+}
+
+// Account tells what a run changes and what it leaves out.
+type Account struct {
+	People      Tally `json:"people,omitzero"`
+	Groups      Tally `json:"groups,omitzero"`
+	Memberships Tally `json:"memberships,omitzero"`
+	Records     Tally `json:"records,omitzero"`
+	// Suppressions counts as Removed each one that would hide less than it did.
+	Suppressions Tally `json:"suppressions,omitzero"`
+	Stems        Tally `json:"stems,omitzero"`
+
+	Skipped  []Skip   `json:"skipped,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// MoreWarnings counts those that are not listed.
+	MoreWarnings int `json:"more_warnings,omitempty"`
+}
+
+// Tally counts the changes to one kind of thing.
+type Tally struct {
+	// Before is how many the run could have removed.
+	Before  int `json:"before"`
+	Added   int `json:"added"`
+	Changed int `json:"changed"`
+	Removed int `json:"removed"`
+	// Expired went by a lifecycle rule. They are in neither Before nor Removed.
+	Expired int `json:"expired"`
+}
+
+// Skip counts the things that were left out for one reason.
+type Skip struct {
+	What  string `json:"what"`
+	Count int    `json:"count"`
+}
+
+// Skip counts things left out. what is a plural, as in "enrollments without a NetID".
+func (a *Account) Skip(what string, count int) {
+	if count == 0 {
+		return
+	}
+	for i := range a.Skipped {
+		if a.Skipped[i].What == what {
+			a.Skipped[i].Count += count
+			return
+		}
+	}
+	a.Skipped = append(a.Skipped, Skip{what, count})
+}
+
+const maxWarnings = 100
+
+// Warnf reports something that an operator should mend.
+func (a *Account) Warnf(format string, args ...any) {
+	if len(a.Warnings) == maxWarnings {
+		a.MoreWarnings++
+		return
+	}
+	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Day returns the date that a clock in t's zone shows, as midnight UTC.
+func Day(t time.Time) time.Time {
+	year, month, day := t.Date()
+	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+}

@@ -1,0 +1,111 @@
+package job
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// Review is a held run with its change. It names people and rosters, so it is
+// for service administrators alone. Records are only counted.
+type Review struct {
+	*Report
+	PersonChanges []PersonChange `json:"person_changes,omitempty"`
+	GroupChanges  []GroupChange  `json:"group_changes,omitempty"`
+}
+
+// Action is what a change does to a person or a group.
+type Action string
+
+// The actions. Retire ends for good someone who left earlier.
+const (
+	Add    Action = "add"
+	Change Action = "change"
+	Remove Action = "remove"
+	Retire Action = "retire"
+)
+
+// PersonChange is what would happen to one person.
+type PersonChange struct {
+	NetID  schema.NetID `json:"netid"`
+	Action Action       `json:"action"`
+	// Fields holds texts such as `Suppression "200" to "0"`.
+	Fields []string `json:"fields,omitempty"`
+}
+
+// GroupChange is what would happen to one group.
+type GroupChange struct {
+	ID     schema.GroupID `json:"id"`
+	Action Action         `json:"action"`
+	// DisplayName is set when the group's name or description would be written.
+	DisplayName string         `json:"display_name,omitempty"`
+	Added       []schema.NetID `json:"added,omitempty"`
+	Removed     []schema.NetID `json:"removed,omitempty"`
+	// Promoted become instructors, and Demoted stay as students.
+	Promoted []schema.NetID `json:"promoted,omitempty"`
+	Demoted  []schema.NetID `json:"demoted,omitempty"`
+}
+
+func newReview(snap *store.Snapshot, report *Report, change *store.ChangeSet) *Review {
+	r := &Review{Report: report}
+	for _, id := range change.Leave {
+		r.PersonChanges = append(r.PersonChanges, PersonChange{NetID: id, Action: Remove})
+	}
+	for _, m := range change.Retire {
+		r.PersonChanges = append(r.PersonChanges, PersonChange{NetID: schema.NetID(m.Name), Action: Retire})
+	}
+	for _, p := range change.People {
+		c := PersonChange{NetID: p.NetID, Action: Add}
+		if s := snap.Person(p.NetID); s != nil && s.State == store.Active {
+			c.Action, c.Fields = Change, changedFields(s.Person(), p)
+		}
+		r.PersonChanges = append(r.PersonChanges, c)
+	}
+	for i := range change.Groups {
+		r.GroupChanges = append(r.GroupChanges, reviewGroup(snap, &change.Groups[i]))
+	}
+	return r
+}
+
+func changedFields(was, is schema.Person) (fields []string) {
+	text := func(v reflect.Value) string {
+		if a, ok := reflect.TypeAssert[schema.Affiliations](v); ok {
+			return strings.Join(a.Names(), " ")
+		}
+		return fmt.Sprint(v)
+	}
+	for field, before := range reflect.ValueOf(was).Fields() {
+		if after := reflect.ValueOf(is).FieldByIndex(field.Index); !before.Equal(after) {
+			fields = append(fields, fmt.Sprintf("%s %q to %q", field.Name, text(before), text(after)))
+		}
+	}
+	return fields
+}
+
+func reviewGroup(snap *store.Snapshot, c *store.GroupChange) GroupChange {
+	shown := GroupChange{ID: c.ID, Action: Change, Promoted: c.Promote, Demoted: c.Demote}
+	for _, m := range c.Add {
+		shown.Added = append(shown.Added, schema.NetID(m.Name))
+	}
+	for _, m := range c.Remove {
+		shown.Removed = append(shown.Removed, schema.NetID(m.Name))
+	}
+	if c.Profile != nil {
+		shown.DisplayName = c.Profile.DisplayName
+	}
+	switch {
+	case c.Create != nil:
+		shown.Action = Add
+	case c.Delete:
+		shown.Action = Remove
+		if g := snap.GroupByID(c.ID); g != nil {
+			for n := range g.Direct.All() {
+				shown.Removed = append(shown.Removed, schema.NetID(snap.Subject(n).Name))
+			}
+		}
+	}
+	return shown
+}

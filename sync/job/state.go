@@ -1,0 +1,57 @@
+package job
+
+import (
+	"time"
+
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/feed"
+)
+
+// Result is how a run ended. The values are stored.
+type Result string
+
+// The results. Approved and Rejected replace Held once it has been reviewed.
+const (
+	Applied   Result = "applied"
+	Unchanged Result = "unchanged"
+	Held      Result = "held"
+	Failed    Result = "failed"
+	Approved  Result = "approved"
+	Rejected  Result = "rejected"
+)
+
+// Report is the account of one run.
+type Report struct {
+	Job    string `json:"job"`
+	Result Result `json:"result"`
+	// DryRun marks a Result that would have been.
+	DryRun   bool      `json:"dry_run,omitempty"`
+	AsOf     string    `json:"as_of"`
+	Started  time.Time `json:"started"`
+	Finished time.Time `json:"finished"`
+	Error    string    `json:"error,omitempty"`
+	// Reasons tell why the run was held. HoldID is the same for two holds of the same change.
+	Reasons []string       `json:"reasons,omitempty"`
+	HoldID  string         `json:"hold_id,omitempty"`
+	Feeds   []feed.Summary `json:"feeds,omitempty"`
+	Account
+}
+
+// State is what the store keeps of a job. It is zero for one that has never run.
+type State struct {
+	Last *Report `json:"last_run,omitempty"`
+	// Current is when the data that is served was read from the feeds.
+	Current time.Time `json:"current_as_of,omitzero"`
+	// Hold is the run that waits for review.
+	Hold *Report `json:"hold,omitempty"`
+	// Shown is the ID of the hold that was last shown, which a later run may have replaced.
+	Shown string `json:"shown,omitempty"`
+}
+
+var states = store.NewTable[State]("job-state")
+
+// StateOf returns the state of the job with a name.
+func StateOf(snap *store.Snapshot, name string) (State, error) {
+	state, _, err := states.Get(snap, name)
+	return state, err
+}

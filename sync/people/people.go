@@ -1,0 +1,171 @@
+// Package people is the job that keeps people, the affiliation groups and the
+// rule groups in step with the people feed.
+package people
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+const name = "people"
+
+var (
+	required = []string{"netid", "given_name", "family_name", "suppression"}
+	optional = []string{
+		"netid_type", "owners", "mail", "phone", "address", "title", "department", "worker_type", "worker_status",
+		"contingent", "retired", "academic_appointment", "academic_affiliate", "sponsored",
+		"student_level", "student_status", "semesters_completed",
+	}
+)
+
+// New returns the people job.
+func New(site *schema.Site, config Config) job.Job { return peopleJob{site, config} }
+
+type peopleJob struct {
+	site   *schema.Site
+	config Config
+}
+
+func (peopleJob) Name() string    { return name }
+func (peopleJob) Feeds() []string { return []string{name} }
+
+// census is the feed as it was read.
+type census struct {
+	peopleJob
+	today      time.Time
+	classifier *classifier
+
+	roll job.Roll
+	rows []*entry // by position on the roll
+	// traces holds what could identify the people of rows whose NetID is in doubt.
+	traces       map[string]bool
+	unknownCodes []feed.Problem
+	cut          *cutCode
+}
+
+type entry struct {
+	schema.Person
+	line int
+	// invalid is set if any row of the NetID is. Only Suppression then counts.
+	invalid bool
+}
+
+// cutCode is a suppression code at the very end of a file with no last line end.
+type cutCode struct {
+	id   schema.NetID
+	text string
+	at   feed.Problem
+}
+
+func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
+	classifier, err := newClassifier(j.config)
+	if err != nil {
+		return nil, err
+	}
+	c := &census{peopleJob: j, today: today, classifier: classifier, traces: map[string]bool{}}
+	spec := feed.Spec{Feed: name, Required: slices.Concat(required, j.config.ExtraColumns), Optional: optional}
+	_, err = feeds.Read(ctx, spec, c.take)
+	return c.plan, err
+}
+
+func (c *census) take(row *feed.Row) {
+	e := &entry{Person: c.readPerson(row), line: row.Line()}
+	if e.NetID == "" {
+		row.Reject("netid", "it is empty")
+	}
+	if e.NetID == "" || row.Misshapen() {
+		c.trace(row)
+		return
+	}
+	e.Suppression = c.readSuppression(row, e.NetID)
+	e.Affiliations = c.classifier.affiliations(&e.Person)
+	e.invalid = !row.Valid()
+	at := c.roll.Add(e.NetID)
+	if int(at) == len(c.rows) {
+		c.rows = append(c.rows, e)
+		return
+	}
+	first := c.rows[at]
+	if e.Person != first.Person {
+		row.Reject("netid", fmt.Sprintf("line %d also has %s, with other values", first.line, e.NetID))
+	}
+	first.invalid = first.invalid || !row.Valid()
+	first.Suppression = stricter(first.Suppression, e.Suppression)
+}
+
+func (c *census) readPerson(row *feed.Row) schema.Person {
+	p := schema.Person{
+		NetID: row.NetID("netid"), Type: cmp.Or(feed.Word(row.Code("netid_type")), schema.PersonalNetID), Owners: readOwners(row),
+		GivenName: row.Text("given_name"), FamilyName: row.Text("family_name"),
+		Mail: row.Text("mail"), Phone: row.Text("phone"), Address: row.Text("address"),
+		Title: row.Text("title"), Department: row.Text("department"),
+		WorkerType: row.Code("worker_type"), WorkerStatus: row.Code("worker_status"),
+		Contingent: row.Flag("contingent"), Retired: row.Flag("retired"),
+		AcademicAppointment: row.Flag("academic_appointment"), AcademicAffiliate: row.Flag("academic_affiliate"),
+		Sponsored: feed.Word(row.Code("sponsored")), StudentLevel: row.Code("student_level"), StudentStatus: row.Code("student_status"),
+		SemestersCompleted: row.Count("semesters_completed"),
+	}
+	for _, column := range c.config.ExtraColumns {
+		p.Extra = p.Extra.With(column, row.Text(column))
+	}
+	return p
+}
+
+func readOwners(row *feed.Row) string {
+	var owners []string
+	for word := range strings.FieldsFuncSeq(row.Code("owners"), func(r rune) bool { return r == ' ' || r == ',' || r == ';' }) {
+		id, err := schema.ParseNetID(word)
+		if err != nil {
+			row.RejectValue("owners", "is not a list of NetIDs")
+		}
+		owners = append(owners, string(id))
+	}
+	slices.Sort(owners)
+	return strings.Join(slices.Compact(owners), " ")
+}
+
+func (c *census) readSuppression(row *feed.Row, id schema.NetID) schema.Suppression {
+	text := row.Text("suppression")
+	if row.MayBeCut("suppression") {
+		c.cut = &cutCode{id, text, row.Problem("suppression", "")}
+	}
+	code, known := schema.ParseSuppression(text)
+	if known {
+		return code
+	}
+	if n, err := feed.ParseWhole(text); err == nil {
+		code, known = schema.ParseSuppression(strconv.Itoa(n))
+	}
+	if !known {
+		c.unknownCodes = append(c.unknownCodes, row.Problem("suppression", fmt.Sprintf("%.40q is an unknown code, so %s is treated as 200", text, id)))
+	}
+	return code
+}
+
+// trace notes the NetIDs, mail addresses and full name that a row may hold.
+func (c *census) trace(row *feed.Row) {
+	for _, id := range row.Names() {
+		c.traces[string(id)] = true
+	}
+	for cell := range row.Cells() {
+		if strings.Contains(cell, "@") {
+			c.traces[cell] = true
+		}
+	}
+	if family := row.Text("family_name"); family != "" {
+		c.traces[row.Text("given_name")+" "+family] = true
+	}
+}
+
+func (c *census) traced(p *schema.Person) bool {
+	return c.traces[string(p.NetID)] || c.traces[p.Mail] || c.traces[p.GivenName+" "+p.FamilyName]
+}

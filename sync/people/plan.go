@@ -1,0 +1,107 @@
+package people
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+func (c *census) plan(p *job.Plan) error {
+	if err := c.checkCut(p.Snapshot); err != nil {
+		return err
+	}
+	// people holds each person on the roll as the run leaves them; nil if they are left out.
+	people := make([]*schema.Person, len(c.rows))
+	stored := make([]*store.Subject, len(c.rows))
+	kept := map[schema.NetID]bool{}
+	for s := range p.Snapshot.People(0) {
+		at, listed := c.roll.Find(schema.NetID(s.Name))
+		switch {
+		case s.State == store.Left && c.today.After(s.Since.Time().AddDate(0, 0, c.config.GraceDays)):
+			p.Change.Retire = append(p.Change.Retire, s.Member())
+			p.People.Expired++
+		case s.State != store.Active:
+		case listed:
+			stored[at] = s
+		case len(c.traces) > 0 && c.traced(new(s.Person())):
+			kept[schema.NetID(s.Name)] = true
+		default:
+			p.Change.Leave, p.Change.LeftOn = append(p.Change.Leave, schema.NetID(s.Name)), c.today
+		}
+		if s.State == store.Active {
+			p.People.Before++
+			if suppresses(s.Suppression) {
+				p.Suppressions.Before++
+			}
+		}
+	}
+	p.People.Removed = len(p.Change.Leave)
+	p.Skip("removals of people whom an invalid row may stand for", len(kept))
+	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
+	for at, e := range c.rows {
+		people[at] = planPerson(p, e, stored[at])
+	}
+	c.planGroups(p, people, kept)
+	for _, problem := range c.unknownCodes {
+		p.Warnf("%s", problem)
+	}
+	c.reportClashes(p)
+	return nil
+}
+
+// planPerson returns the person as the run leaves them. An invalid row changes
+// nothing, except that its request for more privacy is honoured.
+func planPerson(p *job.Plan, e *entry, stored *store.Subject) *schema.Person {
+	person := &e.Person
+	switch {
+	case stored == nil && e.invalid:
+		return nil
+	case stored == nil:
+		p.People.Added++
+	default:
+		if e.invalid {
+			person = new(stored.Person())
+			person.Suppression = stricter(person.Suppression, e.Suppression)
+		}
+		if stored.Person() == *person {
+			return person
+		}
+		p.People.Changed++
+		if lifts(stored.Suppression, person.Suppression) {
+			p.Suppressions.Removed++
+		}
+	}
+	p.Change.People = append(p.Change.People, *person)
+	return person
+}
+
+// checkCut catches a file that stops inside its last code, where 200 would read as 2 or 0.
+func (c *census) checkCut(snap *store.Snapshot) error {
+	if c.cut == nil {
+		return nil
+	}
+	s := snap.Person(c.cut.id)
+	if s == nil || !suppresses(s.Suppression) {
+		return nil
+	}
+	if code := strconv.Itoa(int(s.Suppression)); code != c.cut.text && strings.HasPrefix(code, c.cut.text) {
+		at := c.cut.at
+		at.Cause = fmt.Sprintf("%q is only the start of %s's code, and the line has no end", c.cut.text, c.cut.id)
+		return fmt.Errorf("%s: the file seems cut off; if it is whole, end its last line", at)
+	}
+	return nil
+}
+
+func (c *census) reportClashes(p *job.Plan) {
+	for n := range p.Snapshot.Curated().All() {
+		g := p.Snapshot.Group(n)
+		if _, clash := c.roll.Find(schema.NetID(g.ID)); clash && !g.Kind.Fed() {
+			p.Warnf("the NetID %s clashes with the %s group of that name: rename the group", g.ID, g.Kind)
+		}
+	}
+}
