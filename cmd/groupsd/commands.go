@@ -13,6 +13,10 @@ func commands(inv *invocation) []*cobra.Command {
 		initCommand(inv),
 		serveCommand(inv),
 
+		syncCommand(inv),
+		heldCommand(inv),
+		statusCommand(inv),
+
 		certCommand(inv),
 
 		versionCommand(inv),

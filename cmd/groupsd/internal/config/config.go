@@ -12,6 +12,11 @@ import (
 	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/course"
+	"github.com/groupsd/groupsd/sync/employee"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+	"github.com/groupsd/groupsd/sync/people"
 )
 
 // Config is the whole of groupsd.toml. A new section needs a field here and its
@@ -28,6 +33,12 @@ type Config struct {
 	Certs  certs.Config `toml:"certs"`
 	Store  store.Config `toml:"store"`
 
+	Feeds    feed.Config     `toml:"feeds"`
+	Guards   job.Guards      `toml:"guards"`
+	People   people.Config   `toml:"people"`
+	Employee employee.Config `toml:"employee"`
+	Course   course.Config   `toml:"course"`
+
 	site     *schema.Site
 	location *time.Location
 }
@@ -43,6 +54,12 @@ func Default() *Config {
 		Log:    Log{Level: zerolog.InfoLevel, Format: AutoLog},
 		Certs:  certs.DefaultConfig(),
 		Store:  store.DefaultConfig(),
+
+		Feeds:    feed.DefaultConfig(),
+		Guards:   job.DefaultGuards(),
+		People:   people.DefaultConfig(),
+		Employee: employee.DefaultConfig(),
+		Course:   course.DefaultConfig(),
 	}
 }
 
