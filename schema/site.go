@@ -12,6 +12,7 @@ type Site struct {
 	base   string
 	dcs    []string
 	urn    string
+	scope  string
 
 	personTail, groupTail, appTail string
 }
@@ -31,7 +32,7 @@ func NewSite(domain, institutionStem string) (*Site, error) {
 	}
 	base := "dc=" + strings.Join(dcs, ",dc=")
 	return &Site{
-		domain: domain, stem: stem, base: base, dcs: dcs,
+		domain: domain, stem: stem, base: base, dcs: dcs, scope: "@" + domain,
 		urn:        "urn:mace:" + domain + ":groups:",
 		personTail: ",ou=people," + base,
 		groupTail:  ",ou=groups," + base,
@@ -41,6 +42,9 @@ func NewSite(domain, institutionStem string) (*Site, error) {
 
 // Domain returns the campus's domain.
 func (s *Site) Domain() string { return s.domain }
+
+// Scope returns what follows a NetID in an eduPersonPrincipalName: @ and the domain.
+func (s *Site) Scope() string { return s.scope }
 
 // Base returns the DN of the naming context.
 func (s *Site) Base() string { return s.base }

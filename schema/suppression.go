@@ -37,3 +37,30 @@ func (c Suppression) HidesAddress() bool { return c >= SuppressAll || c%100&1 !=
 
 // HidesRole reports whether the code hides what a person does and where.
 func (c Suppression) HidesRole() bool { return c >= SuppressAll || c%100&2 != 0 }
+
+// Exposure ranks people by how much their suppression withholds them from
+// rosters. Each rank is withheld wherever the one before it is.
+type Exposure uint8
+
+// The ranks.
+const (
+	Listed     Exposure = iota
+	RoleHidden          // codes 2, 3, 102 and 103
+	MailOnly            // code 201
+	Hidden
+
+	Exposures = int(Hidden) + 1
+)
+
+// Exposure returns the rank of a person with this code.
+func (c Suppression) Exposure(affiliated bool) Exposure {
+	switch {
+	case c == SuppressButMail:
+		return MailOnly
+	case c.HidesPerson(affiliated):
+		return Hidden
+	case c.HidesRole():
+		return RoleHidden
+	}
+	return Listed
+}

@@ -20,7 +20,7 @@ type draft struct {
 	copied          map[GroupNum]*Group // the groups that this draft may write
 	edited          map[GroupNum]*edit  // those whose own data was touched
 	changedSubjects []SubjectNum
-	reshown         []SubjectNum          // people whose suppression changed how they are listed
+	reshown         []SubjectNum          // people whose exposure changed
 	resolved        map[string]SubjectNum // the NetIDs that fed groups gain
 
 	entry Entry

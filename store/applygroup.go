@@ -24,12 +24,12 @@ func (d *draft) applyGroup(c *GroupChange) error {
 		d.deleteGroup(g)
 		return nil
 	}
-	if c.Rename != "" {
-		if d.GroupByID(c.Rename) != nil {
-			return fmt.Errorf("%s already exists", c.Rename)
+	if to := c.Rename; to != nil {
+		if d.GroupByID(to.ID) != nil {
+			return fmt.Errorf("%s already exists", to.ID)
 		}
 		d.ids.delete(g.ID)
-		g.ID = detach(c.Rename)
+		g.ID, g.Kind, g.Authority = detach(to.ID), to.Kind, to.Authority
 		d.ids.set(g.ID, g.Num)
 	}
 	if p := c.Profile; p != nil {

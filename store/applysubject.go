@@ -98,7 +98,7 @@ func (d *draft) rewrite(s *Subject, p *schema.Person) {
 			*stamp = d.time
 		}
 	}
-	listed := listingOf(&was) != listingOf(p)
+	listed := s.Exposure() != p.Suppression.Exposure(p.Affiliations != 0)
 	touch(&s.NameModified, was.GivenName != p.GivenName || was.FamilyName != p.FamilyName || was.Mail != p.Mail)
 	touch(&s.AddressModified, was.Phone != p.Phone || was.Address != p.Address)
 	touch(&s.RoleModified, was.Title != p.Title || was.Department != p.Department || was.WorkerType != p.WorkerType || was.Affiliations != p.Affiliations)
@@ -107,14 +107,6 @@ func (d *draft) rewrite(s *Subject, p *schema.Person) {
 		d.reshown = append(d.reshown, s.Num)
 	}
 	s.record, s.Affiliations, s.Suppression = pack(p), p.Affiliations, p.Suppression
-}
-
-// listing holds the effects of a suppression code that can change a roster.
-type listing struct{ hidden, roleHidden, mailOnly bool }
-
-func listingOf(p *schema.Person) listing {
-	code := p.Suppression
-	return listing{code.HidesPerson(p.Affiliations != 0), code.HidesRole(), code == schema.SuppressButMail}
 }
 
 // erase drops all that the feed said of s.

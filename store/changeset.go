@@ -67,7 +67,7 @@ type GroupChange struct {
 	ID     schema.GroupID
 	Create *Creation // the ID must be free
 	Delete bool      // the other fields are then ignored
-	Rename schema.GroupID
+	Rename *Renaming
 
 	Profile *schema.Profile
 	Marks   *schema.Marks
@@ -85,11 +85,18 @@ type GroupChange struct {
 	Revoke, Grant []Assignment
 }
 
-// Creation holds what is fixed when a group is made.
+// Creation says what kind of group to make.
 type Creation struct {
 	Kind      schema.Kind
 	Authority SubjectNum
 	UUID      uuid.UUID // zero: derived from the change set
+}
+
+// Renaming gives a group a new ID, and the kind and authority that go with it.
+type Renaming struct {
+	ID        schema.GroupID
+	Kind      schema.Kind
+	Authority SubjectNum
 }
 
 // Relation is a way, other than nesting, in which a group cites another.

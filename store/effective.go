@@ -50,6 +50,9 @@ type propagation struct {
 	path    []GroupNum            // the groups being settled, to find cycles
 	moved   map[GroupNum]Subjects // who joined or left each settled group
 	flips   []uint64              // subject<<32 | group, for each of those
+
+	relinked []GroupNum // their sources changed
+	touched  [schema.Exposures][]GroupNum
 }
 
 func (d *draft) propagate() error {
@@ -61,16 +64,47 @@ func (d *draft) propagate() error {
 		}
 	}
 	p.updateMemberOf()
-
-	rosters := []Groups{numset.Of(slices.Collect(maps.Keys(p.moved))...)}
-	for _, n := range d.reshown {
-		rosters = append(rosters, d.MemberOf(n))
-	}
-	d.entry.Rosters = numset.Union(rosters).Filter(func(n GroupNum) bool { return d.Group(n) != nil })
-	for n := range d.entry.Rosters.All() {
-		d.copyGroup(n).RosterModified = d.time
-	}
+	p.stampRosters()
 	return nil
+}
+
+// stampRosters moves RosterModified for each rank whose roster changed.
+func (p *propagation) stampRosters() {
+	for _, subject := range p.reshown {
+		if before := p.old.Subject(subject); before != nil {
+			was, is := before.Exposure(), p.Subject(subject).Exposure()
+			for n := range p.MemberOf(subject).Intersect(p.old.MemberOf(subject)).All() {
+				p.touch(n, int(min(was, is)), int(max(was, is)))
+			}
+		}
+	}
+	for n := range p.Dependents(p.relinked...) {
+		p.touch(n, 0, schema.Exposures)
+	}
+	for rank, touched := range p.touched {
+		p.entry.Rosters[rank] = numset.Of(touched...).Filter(func(n GroupNum) bool { return p.Group(n) != nil })
+		for n := range p.entry.Rosters[rank].All() {
+			p.copyGroup(n).RosterModified[rank] = p.time
+		}
+	}
+}
+
+// touch notes a change to group n's rosters of the ranks from first, and before end.
+func (p *propagation) touch(n GroupNum, first, end int) {
+	for rank := first; rank < end; rank++ {
+		p.touched[rank] = append(p.touched[rank], n)
+	}
+}
+
+// leastExposure returns the lowest rank among subjects, or schema.Exposures.
+func (s *Snapshot) leastExposure(subjects Subjects) int {
+	least := schema.Exposures
+	for n := range subjects.All() {
+		if least = min(least, int(s.Subject(n).Exposure())); least == 0 {
+			break
+		}
+	}
+	return least
 }
 
 func (p *propagation) settle(n GroupNum) error {
@@ -116,6 +150,8 @@ func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 			suspects = append(suspects, numset.Of(e.members...))
 		}
 		narrow = numset.Union(suspects).Intersect
+	} else if before != nil && g != nil {
+		p.relinked = append(p.relinked, n)
 	}
 	if g != nil {
 		is = flatten(g, func(source GroupNum) Subjects { return p.Group(source).Effective }, narrow)
@@ -124,6 +160,7 @@ func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 	joined, left := is.Minus(was), was.Minus(is)
 	if moved := joined.Union(left); !moved.Empty() {
 		p.moved[n] = moved
+		p.touch(n, min(p.leastExposure(joined), p.old.leastExposure(left)), schema.Exposures)
 		for subject := range moved.All() {
 			p.flips = append(p.flips, uint64(subject)<<32|uint64(n))
 		}

@@ -27,8 +27,10 @@ type Group struct {
 	Created Stamp
 	// Modified follows the ID, profile, marks, senders and admins.
 	Modified Stamp
-	// RosterModified follows the effective members and their suppression.
-	RosterModified Stamp
+	// RosterModified follows, for each rank, the effective members of that rank
+	// or a lower one, so that no time tells of someone who is withheld. All move
+	// with the sources, at any depth.
+	RosterModified [schema.Exposures]Stamp
 
 	// Direct holds the people and applications that were added to the group itself.
 	Direct Subjects

@@ -189,25 +189,26 @@ func (s *Snapshot) deriveIndexes(groups []*Group) {
 }
 
 func (s *Snapshot) loadStamps(tx *bbolt.Tx) error {
-	set := func(n GroupNum, stamp Stamp) {
-		if g := s.Group(n); g != nil {
-			g.RosterModified = stamp
-		}
-	}
 	var saved rosterStamps
 	if err := metaBucket.read(tx, stampsKey, saved.describe); err != nil {
 		return err
 	}
-	for n, stamp := range saved.stamps {
-		set(GroupNum(n), stamp)
+	for n, stamps := range saved.stamps {
+		if g := s.Group(GroupNum(n)); g != nil {
+			g.RosterModified = stamps
+		}
 	}
 	for seq := saved.seq + 1; seq <= s.seq; seq++ {
 		var e Entry
 		if err := logBucket.read(tx, seqKey(seq), e.describe); err != nil {
 			return err
 		}
-		for n := range e.Rosters.All() {
-			set(n, e.Time)
+		for rank, groups := range e.Rosters {
+			for n := range groups.All() {
+				if g := s.Group(n); g != nil {
+					g.RosterModified[rank] = e.Time
+				}
+			}
 		}
 	}
 	return nil

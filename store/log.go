@@ -26,8 +26,8 @@ type Change struct {
 type Entry struct {
 	Change
 	Subjects  Subjects
-	Described Groups // were created, or their Modified moved
-	Rosters   Groups // their RosterModified moved
+	Described Groups                   // were created, or their Modified moved
+	Rosters   [schema.Exposures]Groups // their RosterModified moved, by rank
 	Deleted   []Deletion
 
 	stepped Groups // have a step of history

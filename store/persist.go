@@ -6,6 +6,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/internal/wire"
 )
 
@@ -84,7 +85,7 @@ func (d *draft) persistRows(w *writer) {
 }
 
 func (s *Snapshot) persistStamps(w *writer) {
-	r := rosterStamps{seq: s.seq, stamps: make([]Stamp, s.lastGroup+1)}
+	r := rosterStamps{seq: s.seq, stamps: make([][schema.Exposures]Stamp, s.lastGroup+1)}
 	for n := range r.stamps {
 		if g := s.Group(GroupNum(n)); g != nil {
 			r.stamps[n] = g.RosterModified

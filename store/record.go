@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/internal/wire"
 )
 
@@ -135,7 +136,9 @@ func (e *Entry) describe(c *wire.Codec) {
 	e.Change.describe(c)
 	wire.Set(c, &e.Subjects)
 	wire.Set(c, &e.Described)
-	wire.Set(c, &e.Rosters)
+	for rank := range e.Rosters {
+		wire.Set(c, &e.Rosters[rank])
+	}
 	wire.Set(c, &e.stepped)
 	wire.List(c, &e.Deleted, func(c *wire.Codec, d *Deletion) {
 		wire.String(c, &d.ID)
@@ -155,14 +158,16 @@ func (h *header) describeStep(c *wire.Codec, s *groupStep) {
 // ones are in the log, so a change that reaches many groups rewrites none of them.
 type rosterStamps struct {
 	seq    uint64
-	stamps []Stamp // by group number
+	stamps [][schema.Exposures]Stamp // by group number
 }
 
 func (r *rosterStamps) describe(c *wire.Codec) {
 	wire.Int(c, &r.seq)
 	var last Stamp
-	wire.List(c, &r.stamps, func(c *wire.Codec, stamp *Stamp) {
-		describeAfter(c, last, stamp)
-		last = *stamp
+	wire.List(c, &r.stamps, func(c *wire.Codec, stamps *[schema.Exposures]Stamp) {
+		for rank := range stamps {
+			describeAfter(c, last, &stamps[rank])
+			last = stamps[rank]
+		}
 	})
 }

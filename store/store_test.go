@@ -132,7 +132,7 @@ func TestRefusedChangeLeavesNothing(t *testing.T) {
 		"a -> a_b -> a":                 {ID: "a", Link: []Link{{Excludes, "a_b"}}},
 		"a cannot go while a_b":         {ID: "a", Delete: true},
 		"its stem c does not exist":     {ID: "c_d", Create: &Creation{}},
-		"a_b already exists":            {ID: "a", Rename: "a_b"},
+		"a_b already exists":            {ID: "a", Rename: &Renaming{ID: "a_b"}},
 		"a: nobody does not exist":      {ID: "a", Add: members("nobody")},
 		"a fed group cannot draw":       {ID: "f", Create: &Creation{Kind: schema.CourseGroup}, Link: []Link{{Requires, "a"}}},
 		"anyone can hold a role, but c": {ID: "a", Add: []schema.Member{{Kind: schema.AnyoneMember}}},
@@ -187,7 +187,7 @@ func TestOldHistoryIsForgotten(t *testing.T) {
 	if past, err := f.Past(snap, 1, f.Now().Add(-time.Hour)); err != nil || names(snap, past[1].Effective) != "a" {
 		t.Errorf("an hour ago: %v, %v", past, err)
 	}
-	if got := snap.Group(1).RosterModified; got != first.Time() {
+	if got := snap.Group(1).RosterModified[schema.Listed]; got != first.Time() {
 		t.Errorf("RosterModified is %v", got.Time())
 	}
 }

@@ -61,6 +61,14 @@ type Login struct {
 // Member returns the subject's name.
 func (s *Subject) Member() schema.Member { return schema.Member{Kind: s.Kind, Name: s.Name} }
 
+// Exposure returns the subject's rank. An application's is Listed.
+func (s *Subject) Exposure() schema.Exposure {
+	if s.Kind == schema.AppMember && s.State == Active {
+		return schema.Listed
+	}
+	return s.Suppression.Exposure(s.Affiliations != 0)
+}
+
 // Person returns the person's row, without allocating. For one who is not
 // Active it holds only the NetID.
 func (s *Subject) Person() schema.Person {

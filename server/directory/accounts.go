@@ -1,0 +1,114 @@
+package directory
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// removedApps holds when each name was last removed, so that certificates from
+// before then do not work for a later application of that name.
+var removedApps = store.NewTable[store.Stamp]("removed-apps")
+
+// App describes a registered application.
+type App struct {
+	Name         schema.AppName `json:"name"`
+	DN           string         `json:"dn"`
+	Created      time.Time      `json:"created"`
+	Certificates int            `json:"certificates"` // issued here and not revoked
+	RevokedAt    time.Time      `json:"revokedAt,omitzero"`
+}
+
+// Apps lists the applications for a service administrator.
+func (v *View) Apps() ([]App, error) {
+	if err := v.needAdmin("list the applications' credentials"); err != nil {
+		return nil, err
+	}
+	apps := []App{}
+	for s := range v.snap.Apps() {
+		login := loginOf(s)
+		apps = append(apps, App{schema.AppName(s.Name), v.d.site.DN(s.Member()), s.Created.Time(), len(login.Issued), login.RevokedAt.Time()})
+	}
+	return apps, nil
+}
+
+// AddApp registers an application and returns its secret, which is stored only as a hash.
+func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) {
+	secret, hash := newSecret()
+	_, err := v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("register an application"); err != nil {
+			return err
+		}
+		if d.snap.App(name) != nil {
+			return refuse(AlreadyExists, "the application %s is already registered", name)
+		}
+		removed, _, err := removedApps.Get(d.snap, string(name))
+		d.change.Apps = []schema.AppName{name}
+		d.change.Logins = []store.LoginChange{{Subject: name.Member(), Login: store.Login{Secret: hash, RevokedAt: removed}}}
+		return err
+	})
+	return secret, err
+}
+
+// RemoveApp ends an application, with its memberships, roles and certificates.
+func (v *View) RemoveApp(ctx context.Context, name schema.AppName) error {
+	return v.changeAccount(ctx, name.Member(), func(d *draft) error {
+		d.change.Retire = []schema.Member{name.Member()}
+		return removedApps.Put(&d.change, string(name), store.StampOf(d.d.store.Now()))
+	})
+}
+
+// RotateSecret gives an application a new secret. Connections bound with the old one lose their rights.
+func (v *View) RotateSecret(ctx context.Context, name schema.AppName) (string, error) {
+	secret, hash := newSecret()
+	return secret, v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Secret = hash })
+}
+
+// SetPassword sets a person's local password.
+func (v *View) SetPassword(ctx context.Context, id schema.NetID, password string) error {
+	if password == "" {
+		return refuse(ConstraintViolation, "a password cannot be empty")
+	}
+	hash, err := v.d.hashPassword(ctx, newPasswordHash(), password)
+	if err != nil {
+		return err
+	}
+	return v.changeLogin(ctx, id.Member(), func(l *store.Login) { l.Secret = hash })
+}
+
+// RecordCertificate notes a newly issued certificate, so that it works even if
+// it is dated before the application's last revocation.
+func (v *View) RecordCertificate(ctx context.Context, cert schema.Certificate) error {
+	return v.changeLogin(ctx, cert.Name.Member(), func(l *store.Login) { l.Issued = append(slices.Clip(l.Issued), cert.Fingerprint) })
+}
+
+// RevokeCertificates revokes every certificate that an application has so far,
+// whichever authority issued it. Connections bound with one lose their rights.
+func (v *View) RevokeCertificates(ctx context.Context, name schema.AppName) error {
+	return v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Issued, l.RevokedAt = nil, store.StampOf(v.d.store.Now()) })
+}
+
+func (v *View) changeLogin(ctx context.Context, m schema.Member, change func(*store.Login)) error {
+	return v.changeAccount(ctx, m, func(d *draft) error {
+		login := loginOf(d.snap.Named(m))
+		change(&login)
+		d.change.Logins = []store.LoginChange{{Subject: m, Login: login}}
+		return nil
+	})
+}
+
+func (v *View) changeAccount(ctx context.Context, m schema.Member, plan func(*draft) error) error {
+	_, err := v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("change passwords, secrets and certificates"); err != nil {
+			return err
+		}
+		if err := d.checkExists(m); err != nil {
+			return err
+		}
+		return plan(d)
+	})
+	return err
+}

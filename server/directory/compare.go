@@ -1,0 +1,41 @@
+package directory
+
+import (
+	"context"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// Compare reports whether an entry, as the caller sees it, has a value.
+func (v *View) Compare(_ context.Context, dn, attribute, value string) (bool, error) {
+	name, err := v.locate(dn)
+	if err != nil {
+		return false, err
+	}
+	e, err := v.entryAt(name)
+	if err != nil {
+		return false, err
+	}
+	t := v.compileOn(v.attribute(attribute), &schema.Filter{Op: schema.Equal, Value: value})
+	switch {
+	case t.attr == nil:
+		return false, refuse(UndefinedAttributeType, "there is no attribute type %.80q", attribute)
+	case t.spoilt:
+		return false, refuse(InvalidSyntax, "the value is not valid for %s", t.attr.Name)
+	}
+	// A membership is never a missing attribute: that would tell an empty group from one whose members are hidden.
+	if result, decided := e.decide(&t); decided {
+		if result == undefined && t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf {
+			return false, refuse(InsufficientAccess, "you may not view the members of this group")
+		}
+		return result == yes, nil
+	}
+	m := matcher{View: v}
+	if m.match(&t, e) == yes {
+		return true, nil
+	}
+	if t.op = schema.Present; m.match(&t, e) != yes {
+		return false, refuse(NoSuchAttribute, "the entry has no %s", t.attr.Name)
+	}
+	return false, nil
+}

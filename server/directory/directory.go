@@ -1,0 +1,64 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"strings"
+	"sync/atomic"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// Options configure a [Directory]. Only Site is required.
+type Options struct {
+	Site    *schema.Site
+	Config  Config // the zero value stands for DefaultConfig
+	Version string // served as vendorVersion
+}
+
+// Directory hands out views of a store. It is safe for concurrent use.
+type Directory struct {
+	store   *store.Store
+	site    *schema.Site
+	config  Config
+	version string
+	fixed   map[schema.Place]*fixedEntry
+
+	latest   atomic.Pointer[state]
+	scans    slots
+	hashes   slots
+	failures *throttle
+}
+
+// New returns the directory over st.
+func New(st *store.Store, opts Options) *Directory {
+	config := cmp.Or(opts.Config, DefaultConfig())
+	config.MailDomain = strings.ToLower(strings.TrimSpace(cmp.Or(config.MailDomain, opts.Site.Domain())))
+	half := max(runtime.GOMAXPROCS(0)/2, 1)
+	d := &Directory{
+		store: st, site: opts.Site, config: config, version: cmp.Or(opts.Version, "devel"),
+		scans: make(slots, cmp.Or(config.MaxScans, half)), hashes: make(slots, cmp.Or(config.MaxHashes, half)),
+		failures: newThrottle(config),
+	}
+	d.fixed = d.fixedEntries()
+	return d
+}
+
+// Site returns the campus's names.
+func (d *Directory) Site() *schema.Site { return d.site }
+
+// slots bounds how many do something at one time, in order of arrival.
+type slots chan struct{}
+
+func (s slots) take(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s slots) give() { <-s }

@@ -1,0 +1,136 @@
+package directory
+
+import (
+	"slices"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/rule"
+	"github.com/groupsd/groupsd/store"
+)
+
+func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error {
+	if !e.changesMembers() {
+		return nil
+	}
+	if err := d.checkMemberRights(g, e.Add, e.Remove); err != nil {
+		return err
+	}
+	if !e.Until.IsZero() && !e.Until.After(d.d.store.Now()) {
+		return refuse(ConstraintViolation, "the end %s has already passed", e.Until.Format(time.RFC3339))
+	}
+	for _, m := range e.Remove {
+		if d.isDirect(g, m) {
+			c.Remove = append(c.Remove, m)
+		} else if err := d.refuseIndirect(g, m); err != nil {
+			return err
+		} else {
+			d.warn("%s was not a direct member of %s", m, g.ID)
+		}
+	}
+	manages := d.manages(g)
+	for _, m := range e.Add {
+		err := d.checkExists(m)
+		switch {
+		case m.Kind == schema.AnyoneMember:
+			return refuse(ConstraintViolation, "anyone can hold a role, but cannot be a member")
+		case m.Kind == schema.GroupMember:
+			err = d.checkSource(schema.GroupID(m.Name))
+		case !manages && d.isDirect(g, m) && d.endsBefore(g, e.Until):
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		c.Add = append(c.Add, m)
+	}
+	c.Until = e.Until
+	return nil
+}
+
+// endsBefore reports whether the caller's own membership ends before until,
+// which opting in again must not put off.
+func (v *View) endsBefore(g *store.Group, until time.Time) bool {
+	end := g.Until(store.Holder{Subject: v.self.Num})
+	return end != 0 && (until.IsZero() || end.Time().Before(until))
+}
+
+// checkMemberRights comes before any look at the members, whose errors would tell of them.
+func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) error {
+	if v.manages(g) {
+		return nil
+	}
+	other := func(m schema.Member) bool { return m != v.self.Member() }
+	switch {
+	case slices.ContainsFunc(add, other) || slices.ContainsFunc(remove, other):
+		return refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", g.ID)
+	case len(add) > 0 && !v.holds(g, schema.OptIn):
+		return refuse(InsufficientAccess, "%s: joining it takes the optin, updater or admin role", g.ID)
+	case len(remove) > 0 && !v.holds(g, schema.OptOut):
+		return refuse(InsufficientAccess, "%s: leaving it takes the optout, updater or admin role", g.ID)
+	}
+	return nil
+}
+
+// checkExists refuses a name that cannot be given anything. To one who manages
+// a group it shows that a hidden NetID exists, and no more.
+func (v *View) checkExists(m schema.Member) error {
+	s := v.snap.Named(m)
+	if m.Kind == schema.AnyoneMember || s != nil && s.State == store.Active || m.Kind == schema.GroupMember && v.snap.GroupByID(schema.GroupID(m.Name)) != nil {
+		return nil
+	}
+	return unknownMember(m)
+}
+
+// isDirect reports whether m was put in g itself, even if it is now suspended or gone.
+func (v *View) isDirect(g *store.Group, m schema.Member) bool {
+	if s := v.snap.Named(m); s != nil {
+		return g.Direct.Has(s.Num) || g.Suspended.Has(s.Num)
+	}
+	return m.Kind == schema.GroupMember && v.citedAs(g.Nested, schema.GroupID(m.Name)) != nil
+}
+
+// refuseIndirect returns an error if the caller can see that m, which is not a
+// direct member, is in g through a nested group.
+func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
+	s := v.snap.Named(m)
+	if v.placeOf(s, g, unnamed) != yes {
+		return nil
+	}
+	var through []*store.Group
+	for n := range g.Nested.All() {
+		if nested := v.snap.Group(n); v.placeOf(s, nested, unnamed) == yes {
+			through = append(through, nested)
+		}
+	}
+	if len(through) == 0 {
+		return refuse(Unwilling, "%s is in %s through a nested group whose members you may not view", m, g.ID)
+	}
+	return refuse(Unwilling, "%s is in %s through %s; remove them there, or exclude a group that holds them", m, g.ID, listGroups(through))
+}
+
+// planRule fills a rule group at once. From then on the people job keeps it current.
+func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
+	if e.Rule == "" {
+		return nil
+	}
+	compiled, err := rule.Compile(e.Rule)
+	if err != nil {
+		return refuse(InvalidSyntax, "%v", err)
+	}
+	c.Rule = e.Rule
+	for s := range d.snap.People(0) {
+		matches := false
+		if s.State == store.Active {
+			if matches, err = compiled.Matches(new(s.Person())); err != nil {
+				return refuse(InvalidSyntax, "%v", err)
+			}
+		}
+		if in := g.Direct.Has(s.Num); matches && !in {
+			c.Add = append(c.Add, s.Member())
+		} else if in && !matches {
+			c.Remove = append(c.Remove, s.Member())
+		}
+	}
+	return nil
+}

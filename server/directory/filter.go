@@ -1,0 +1,175 @@
+package directory
+
+import (
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// term is a filter with its names resolved and its values normalised.
+type term struct {
+	op       schema.FilterOp
+	operands []term
+	// spoilt makes the term Undefined: its attribute is unknown, has no such rule, or its value is ill-formed.
+	spoilt bool
+
+	attr   *schema.AttributeType
+	key    string      // the value, as attr's syntax keys it
+	dn     schema.Name // the value, if attr holds DNs
+	pieces []string    // a substring filter's initial, middle and final parts
+	// exact respects case. It, strict and dnAttributes come from an extensible match.
+	exact        bool
+	strict       bool // less, and not equal
+	dnAttributes bool
+	anyAttribute *schema.Filter // the match, if it names no attribute
+
+	// What the value names, for a term on a membership or a NetID. It may be hidden.
+	subject *store.Subject
+	group   *store.Group
+}
+
+// attribute finds an attribute type by name or OID, or returns nil.
+func (v *View) attribute(name string) *schema.AttributeType { return schema.LookupAttribute(name) }
+
+func (v *View) compile(f *schema.Filter) term {
+	t := term{op: f.Op}
+	switch f.Op {
+	case schema.And, schema.Or, schema.Not:
+		t.operands = make([]term, len(f.Operands))
+		for i := range f.Operands {
+			t.operands[i] = v.compile(&f.Operands[i])
+		}
+		t.spoilt = f.Op == schema.Not && len(t.operands) != 1
+		return t
+	case schema.Extensible:
+		if f.Attribute == "" {
+			_, known := schema.LookupRule(f.Rule)
+			return term{op: f.Op, anyAttribute: f, spoilt: !known}
+		}
+	}
+	return v.compileOn(v.attribute(f.Attribute), f)
+}
+
+// compileOn compiles an assertion on attr, which may be nil, whatever attribute f names.
+func (v *View) compileOn(attr *schema.AttributeType, f *schema.Filter) term {
+	t := term{op: f.Op, attr: attr}
+	ok := attr != nil
+	switch {
+	case !ok, f.Op == schema.Present:
+	case f.Op == schema.Extensible:
+		ok = v.compileExtensible(&t, f)
+	case f.Op == schema.Substrings:
+		ok = t.setPieces(f.Initial, f.Any, f.Final)
+	case f.Op == schema.Approx && attr.Syntax == schema.TextSyntax && attr != schema.AttrIsMemberOf:
+		t.key = schema.FoldLoosely(f.Value)
+	case f.Op == schema.GreaterOrEqual || f.Op == schema.LessOrEqual:
+		ok = attr.Syntax.Ordered() && v.setValue(&t, f.Value)
+	default:
+		t.op = schema.Equal
+		ok = v.setValue(&t, f.Value)
+	}
+	t.spoilt = !ok
+	return t
+}
+
+func (v *View) compileExtensible(t *term, f *schema.Filter) bool {
+	t.op, t.dnAttributes = schema.Equal, f.DNAttributes
+	if f.Rule == "" {
+		return v.setValue(t, f.Value)
+	}
+	rule, known := schema.LookupRule(f.Rule)
+	if !known || !rule.AppliesTo(t.attr.Syntax) {
+		return false
+	}
+	switch rule.Use {
+	case schema.SubstringsRule:
+		pieces := strings.Split(f.Value, "*")
+		t.op = schema.Substrings
+		return len(pieces) > 1 && t.setPieces(pieces[0], pieces[1:len(pieces)-1], pieces[len(pieces)-1])
+	case schema.OrderingRule:
+		t.op, t.strict = schema.LessOrEqual, true
+	case schema.ExactRule:
+		ok := v.setValue(t, f.Value)
+		t.exact, t.key = true, strings.Join(strings.Fields(f.Value), " ")
+		return ok
+	}
+	return v.setValue(t, f.Value)
+}
+
+// setValue normalises an assertion's value, and finds whom or what it names.
+func (v *View) setValue(t *term, value string) (ok bool) {
+	site := v.d.site
+	if t.attr.Syntax == schema.DNSyntax {
+		var err error
+		if t.dn, err = site.ParseDN(value); err != nil {
+			return false
+		}
+		if m, isMember := t.dn.Member(); isMember && m.Kind == schema.GroupMember {
+			t.group = v.snap.GroupByID(schema.GroupID(m.Name))
+		} else if isMember {
+			t.subject = v.snap.Named(m)
+		}
+		return true
+	}
+	if t.key, ok = t.attr.Syntax.Key(value); !ok || t.op != schema.Equal {
+		return ok
+	}
+	switch t.attr {
+	case schema.AttrUID, schema.AttrMemberUID:
+		t.subject = v.snap.Person(schema.NetID(t.key))
+	case schema.AttrPrincipalName:
+		if id, scoped := strings.CutSuffix(t.key, site.Scope()); scoped {
+			t.subject = v.snap.Person(schema.NetID(id))
+		}
+	case schema.AttrIsMemberOf:
+		t.group = v.snap.GroupByID(schema.GroupID(strings.TrimPrefix(t.key, site.URN(""))))
+	}
+	return true
+}
+
+// setPieces keys the parts of a substring assertion. A space at a part's inner
+// end is significant (RFC 4518, section 2.6.1): "van *" does not match "Vance".
+func (t *term) setPieces(initial string, middle []string, final string) bool {
+	t.pieces = append(append([]string{initial}, middle...), final)
+	for i, piece := range t.pieces {
+		key, _ := t.attr.Syntax.Key(piece)
+		if key != "" && t.attr.Syntax != schema.PhoneSyntax {
+			if i > 0 && strings.HasPrefix(piece, " ") {
+				key = " " + key
+			}
+			if i < len(t.pieces)-1 && strings.HasSuffix(piece, " ") {
+				key += " "
+			}
+		}
+		t.pieces[i] = key
+	}
+	return t.attr.Syntax.HasSubstrings()
+}
+
+// names returns the people whom t names, if it requires an exact uid or eduPersonPrincipalName.
+func (t *term) names() (people store.Subjects, exact bool) {
+	switch t.op {
+	case schema.And:
+		for i := range t.operands {
+			if people, exact = t.operands[i].names(); exact {
+				break
+			}
+		}
+		return people, exact
+	case schema.Or:
+		for i := range t.operands {
+			more, exact := t.operands[i].names()
+			if !exact {
+				return store.Subjects{}, false
+			}
+			people = people.Union(more)
+		}
+		return people, true
+	}
+	exact = t.op == schema.Equal && (t.attr == schema.AttrUID || t.attr == schema.AttrPrincipalName)
+	if exact && t.subject != nil {
+		people = people.With(t.subject.Num)
+	}
+	return people, exact
+}

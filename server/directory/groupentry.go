@@ -1,0 +1,120 @@
+package directory
+
+import (
+	"strconv"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+type groupEntry struct {
+	v     *View
+	group *store.Group
+}
+
+var (
+	groupClasses = []string{"top", "groupOfNames", "groupsdGroup", "posixGroup"}
+	groupTypes   = withOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrGroupID, schema.AttrDisplayName,
+		schema.AttrDescription, schema.AttrClassification, schema.AttrAccountName, schema.AttrGIDNumber, schema.AttrOwner,
+		schema.AttrMail, schema.AttrExchange, schema.AttrGoogle, schema.AttrSenderPolicy, schema.AttrSenderGroup,
+		schema.AttrMember, schema.AttrMemberUID)
+)
+
+func (e *groupEntry) name() [3]string { return e.v.nameOf(e.group.ID.Member()) }
+
+func (e *groupEntry) types() []*schema.AttributeType { return groupTypes }
+
+func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute {
+	v, g := e.v, e.group
+	switch attr {
+	case schema.AttrObjectClass:
+		return Attribute{Values: groupClasses}
+	case schema.AttrCN:
+		return text(buf, v.d.site.URN(g.ID), string(g.ID))
+	case schema.AttrGroupID:
+		return text(buf, string(g.ID))
+	case schema.AttrAccountName:
+		return text(buf, g.ID.AccountName())
+	case schema.AttrGIDNumber:
+		return text(buf, strconv.Itoa(v.gid(g)))
+	case schema.AttrDisplayName:
+		return text(buf, g.DisplayName)
+	case schema.AttrDescription:
+		return text(buf, g.FullDescription())
+	case schema.AttrClassification:
+		return text(buf, g.Classification.String())
+	case schema.AttrMember, schema.AttrMemberUID:
+		return e.members(attr)
+	case schema.AttrOwner:
+		for _, m := range v.holdersOf(g, schema.Admin) {
+			if m.Kind != schema.AnyoneMember {
+				buf = append(buf, v.d.site.DN(m))
+			}
+		}
+		return Attribute{Values: buf}
+	case schema.AttrMail, schema.AttrExchange, schema.AttrGoogle, schema.AttrSenderPolicy, schema.AttrSenderGroup:
+		return e.mailValues(attr, buf)
+	case schema.AttrEntryUUID:
+		return text(buf, g.UUID.String())
+	case schema.AttrCreated:
+		return text(buf, schema.FormatTime(g.Created.Time()))
+	case schema.AttrModified:
+		return text(buf, schema.FormatTime(max(g.Modified, v.rosterModified(g)).Time()))
+	}
+	return structural(e, attr, buf, false)
+}
+
+func (e *groupEntry) members(attr *schema.AttributeType) Attribute {
+	v := e.v
+	if !v.sendsRosters() || !v.mayView(e.group) {
+		return Attribute{}
+	}
+	r := v.rosterOf(e.group)
+	if attr == schema.AttrMemberUID {
+		return Attribute{Values: r.people}
+	}
+	values := v.dns(schema.PersonMember, r.people)
+	if values.Memo = r.memo; len(r.apps) > 0 {
+		values.More = new(v.dns(schema.AppMember, r.apps))
+	}
+	return values
+}
+
+func (e *groupEntry) mailValues(attr *schema.AttributeType, buf []string) Attribute {
+	v, g := e.v, e.group
+	switch enabled := v.mailEnabled(g); {
+	case attr == schema.AttrExchange:
+		return boolean(buf, enabled)
+	case attr == schema.AttrGoogle:
+		return boolean(buf, g.Google)
+	case attr == schema.AttrMail:
+		return text(buf, v.mailOf(g))
+	case !enabled && !g.Google:
+		return Attribute{}
+	case attr == schema.AttrSenderPolicy:
+		return text(buf, v.sendersOf(g).Policy())
+	}
+	for _, id := range v.sendersOf(g).Groups {
+		buf = append(buf, string(id))
+	}
+	return v.dns(schema.GroupMember, buf)
+}
+
+func (e *groupEntry) decide(t *term) (truth, bool) {
+	v, g := e.v, e.group
+	switch {
+	case t.attr != schema.AttrMember && t.attr != schema.AttrMemberUID:
+		return no, false
+	case t.op == schema.Equal && t.exact && t.subject != nil && t.key != t.subject.Name:
+		return v.placeOf(nil, g, byName), true
+	case t.op == schema.Equal:
+		return v.placeOf(t.subject, g, byName), true
+	case !v.mayView(g):
+		return undefined, true
+	case t.op == schema.Present:
+		return truthOf(v.listsAny(g, t.attr == schema.AttrMemberUID)), true
+	case !v.sendsRosters():
+		return undefined, true
+	}
+	return no, false
+}

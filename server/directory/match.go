@@ -1,0 +1,133 @@
+package directory
+
+import (
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// truth is a value of LDAP's three-valued logic. In this order, and is the
+// least of its operands and or the greatest.
+type truth uint8
+
+const (
+	no truth = iota
+	undefined
+	yes
+)
+
+func truthOf(b bool) truth {
+	if b {
+		return yes
+	}
+	return no
+}
+
+// matcher evaluates terms, with room for the values that it reads.
+type matcher struct {
+	*View
+	room [8]string
+}
+
+func (m *matcher) match(t *term, e entry) truth {
+	switch {
+	case t.spoilt:
+		return undefined
+	case t.op == schema.And:
+		result := yes
+		for i := 0; i < len(t.operands) && result != no; i++ {
+			result = min(result, m.match(&t.operands[i], e))
+		}
+		return result
+	case t.op == schema.Or:
+		result := no
+		for i := 0; i < len(t.operands) && result != yes; i++ {
+			result = max(result, m.match(&t.operands[i], e))
+		}
+		return result
+	case t.op == schema.Not:
+		return yes - m.match(&t.operands[0], e)
+	case t.anyAttribute != nil:
+		return m.matchAnyAttribute(t.anyAttribute, e)
+	case t.dnAttributes && m.matchInDN(t, e):
+		return yes
+	}
+	if result, decided := e.decide(t); decided {
+		return result
+	}
+	values := e.values(t.attr, m.room[:0])
+	for a := &values; a != nil; a = a.More {
+		for _, value := range a.Values {
+			if t.op == schema.Present || m.matchValue(t, a.Head+value+a.Tail) {
+				return yes
+			}
+		}
+	}
+	return no
+}
+
+// matchAnyAttribute tries an extensible match on each attribute that its rule applies to.
+func (m *matcher) matchAnyAttribute(f *schema.Filter, e entry) truth {
+	for _, attr := range e.types() {
+		if t := m.compileOn(attr, f); attr.Usage != schema.NamedAttribute && m.match(&t, e) == yes {
+			return yes
+		}
+	}
+	for _, attr := range []*schema.AttributeType{schema.AttrOU, schema.AttrDC} {
+		if t := m.compileOn(attr, f); t.dnAttributes && !t.spoilt && m.matchInDN(&t, e) {
+			return yes
+		}
+	}
+	return no
+}
+
+// matchInDN may split the DN as text: no name in the tree holds , or =.
+func (m *matcher) matchInDN(t *term, e entry) bool {
+	name := e.name()
+	for rdn := range strings.SplitSeq(name[0]+name[1]+name[2], ",") {
+		if attr, value, _ := strings.Cut(rdn, "="); m.attribute(attr) == t.attr && m.matchValue(t, value) {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *matcher) matchValue(t *term, value string) bool {
+	switch {
+	case t.attr.Syntax == schema.DNSyntax:
+		dn, err := m.d.site.ParseDN(value)
+		return err == nil && dn == t.dn
+	case t.exact:
+		return strings.Join(strings.Fields(value), " ") == t.key
+	case t.op == schema.Approx:
+		return schema.FoldLoosely(value) == t.key
+	}
+	key, ok := t.attr.Syntax.Key(value)
+	switch {
+	case !ok:
+		return false
+	case t.op == schema.Substrings:
+		return hasPieces(key, t.pieces)
+	case t.op == schema.GreaterOrEqual:
+		return key >= t.key
+	case t.op == schema.LessOrEqual:
+		return key < t.key || key == t.key && !t.strict
+	}
+	return key == t.key
+}
+
+func hasPieces(key string, pieces []string) bool {
+	last := len(pieces) - 1
+	rest, ok := strings.CutPrefix(key, pieces[0])
+	for i := 1; i < last && ok; i++ {
+		// Two parts may share the space between two words.
+		if strings.HasSuffix(pieces[i-1], " ") && strings.HasPrefix(pieces[i], " ") {
+			rest = " " + rest
+		}
+		_, rest, ok = strings.Cut(rest, pieces[i])
+	}
+	if strings.HasSuffix(pieces[last-1], " ") && strings.HasPrefix(pieces[last], " ") {
+		rest = " " + rest
+	}
+	return ok && strings.HasSuffix(rest, pieces[last])
+}

@@ -1,0 +1,218 @@
+package directory
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// translation turns LDAP's modifications, which apply one after another, into one [Edit].
+type translation struct {
+	*View
+	group *store.Group
+	// members and owners hold each name whose presence the modifications decide.
+	members, owners map[schema.Member]bool
+	settings        map[*schema.AttributeType]string
+	pending         Edit
+}
+
+func (v *View) newTranslation(g *store.Group) *translation {
+	return &translation{View: v, group: g, members: map[schema.Member]bool{}, owners: map[schema.Member]bool{}, settings: map[*schema.AttributeType]string{}}
+}
+
+// take adds one modification. In a new entry, values may repeat what a group starts with.
+func (t *translation) take(mod Modification, newEntry bool) error {
+	attr := t.attribute(mod.Attribute)
+	switch attr {
+	case nil:
+		return refuse(UndefinedAttributeType, "there is no attribute type %.80q", mod.Attribute)
+	case schema.AttrMember, schema.AttrOwner:
+		names, err := t.parseMembers(attr, mod.Values)
+		if err != nil {
+			return err
+		}
+		if attr == schema.AttrMember {
+			return t.takeMembers(mod.Op, names)
+		}
+		return t.takeOwners(mod.Op, names, newEntry)
+	case schema.AttrDisplayName, schema.AttrDescription, schema.AttrClassification, schema.AttrExchange, schema.AttrGoogle:
+		return t.takeSetting(attr, mod, newEntry)
+	case schema.AttrCN, schema.AttrGroupID:
+		return refuse(NotAllowedOnRDN, "%s follows the DN; rename the entry instead", attr.Name)
+	}
+	if slices.Contains(groupTypes, attr) {
+		return refuse(ConstraintViolation, "%s cannot be written over LDAP", attr.Name)
+	}
+	return refuse(ObjectClassViolation, "a group cannot have %s", attr.Name)
+}
+
+func (t *translation) parseMembers(attr *schema.AttributeType, dns []string) ([]schema.Member, error) {
+	var names []schema.Member
+	for _, dn := range dns {
+		name, err := t.d.site.ParseDN(dn)
+		m, ok := name.Member()
+		switch {
+		case err != nil:
+			return nil, refuse(InvalidSyntax, "%s: %.200q is not a DN", attr.Name, dn)
+		case ok:
+			names = append(names, m)
+		case dn != "": // clients give the empty DN where they think a group needs a member
+			return nil, refuse(ConstraintViolation, "%s: %.200q is not a person, an application or a group of this directory", attr.Name, dn)
+		}
+	}
+	return names, nil
+}
+
+func (t *translation) takeMembers(op ModifyOp, names []schema.Member) error {
+	g, all := t.group, op == ReplaceValues || op == DeleteValues && len(names) == 0
+	var err error
+	switch {
+	case g.Kind.Fed():
+		return refuse(Unwilling, "%s is a fed group: only its feed changes its members", g.ID)
+	case all:
+		err = t.checkMemberRights(g, []schema.Member{{Kind: schema.AnyoneMember}}, nil)
+	case op == AddValues:
+		err = t.checkMemberRights(g, names, nil)
+	default:
+		err = t.checkMemberRights(g, nil, names)
+	}
+	if err != nil {
+		return err
+	}
+	var current []schema.Member
+	if all {
+		direct, err := t.DirectMembers(g.ID)
+		if err != nil {
+			return err
+		}
+		for _, m := range direct {
+			current = append(current, m.Member)
+		}
+	}
+	was := func(m schema.Member) bool { return t.isDirect(g, m) }
+	failed, err := applyValues(t.members, op, names, all, current, was)
+	if err != nil && op == DeleteValues && !was(failed) {
+		return cmp.Or(t.refuseIndirect(g, failed), err)
+	}
+	return err
+}
+
+func (t *translation) takeOwners(op ModifyOp, names []schema.Member, newEntry bool) error {
+	g := t.group
+	regains := op == AddValues && t.mayRegain(g) && slices.Equal(names, []schema.Member{t.self.Member()})
+	if !regains && !t.holds(g, schema.Admin) {
+		return refuse(InsufficientAccess, "%s: changing its owners takes the admin role", g.ID)
+	}
+	_, err := applyValues(t.owners, op, names, op == ReplaceValues || op == DeleteValues && len(names) == 0, t.holdersOf(g, schema.Admin),
+		func(m schema.Member) bool { return !newEntry && t.isAssigned(g, Assignment{schema.Admin, m}) })
+	return err
+}
+
+// applyValues records in present what one modification does to a list of names.
+// With all, it first removes the current ones. It returns the name that it refuses.
+func applyValues(present map[schema.Member]bool, op ModifyOp, names []schema.Member, all bool, current []schema.Member, was func(schema.Member) bool) (schema.Member, error) {
+	if all {
+		clear(present)
+		for _, m := range current {
+			present[m] = false
+		}
+	}
+	for _, m := range names {
+		is, decided := present[m]
+		if !decided {
+			is = was(m)
+		}
+		switch {
+		case op == DeleteValues && !is:
+			return m, refuse(NoSuchAttribute, "%s is not among the values", m)
+		case op != DeleteValues && is:
+			return m, refuse(ValueExists, "%s is already among the values", m)
+		}
+		present[m] = op != DeleteValues
+	}
+	return schema.Member{}, nil
+}
+
+func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, newEntry bool) error {
+	if !t.holds(t.group, schema.Admin) {
+		return refuse(InsufficientAccess, "%s: changing its settings takes the admin role", t.group.ID)
+	}
+	current, decided := t.settings[attr]
+	if !decided && !newEntry {
+		values := (&groupEntry{t.View, t.group}).values(attr, nil)
+		current = strings.Join(values.Values, "")
+	}
+	value := strings.Join(mod.Values, "")
+	same := current != "" && schema.Fold(value) == schema.Fold(current)
+	switch {
+	case mod.Op == DeleteValues && (current == "" || len(mod.Values) > 0 && !same):
+		return refuse(NoSuchAttribute, "the group has no such %s", attr.Name)
+	case mod.Op == DeleteValues:
+		value = ""
+	case mod.Op == AddValues && same:
+		return refuse(ValueExists, "the group already has this %s", attr.Name)
+	case len(mod.Values) > 1 || mod.Op == AddValues && current != "":
+		return refuse(ConstraintViolation, "a group has only one %s; replace it", attr.Name)
+	}
+	t.settings[attr] = value
+	return t.set(attr, value)
+}
+
+// set puts a setting in the edit. An empty value gives the default.
+func (t *translation) set(attr *schema.AttributeType, value string) error {
+	e := &t.pending
+	switch attr {
+	case schema.AttrDisplayName:
+		e.DisplayName = &value
+	case schema.AttrDescription:
+		e.Description = &value
+	case schema.AttrClassification:
+		class, err := schema.ParseClassification(cmp.Or(value, schema.Public.String()))
+		if err != nil {
+			return refuse(InvalidSyntax, "%v", err)
+		}
+		e.Classification = &class
+	default:
+		key, ok := attr.Syntax.Key(cmp.Or(value, "FALSE"))
+		if !ok {
+			return refuse(InvalidSyntax, "%s is TRUE or FALSE", attr.Name)
+		}
+		if on := key == "true"; attr == schema.AttrExchange {
+			e.Exchange = &on
+		} else {
+			e.Google = &on
+		}
+	}
+	return nil
+}
+
+// edit returns what the modifications come to. A member who stays keeps their end.
+func (t *translation) edit() Edit {
+	e := t.pending
+	for _, m := range sortedNames(t.members) {
+		if is := t.members[m]; is && !t.isDirect(t.group, m) {
+			e.Add = append(e.Add, m)
+		} else if !is && t.isDirect(t.group, m) {
+			e.Remove = append(e.Remove, m)
+		}
+	}
+	for _, m := range sortedNames(t.owners) {
+		a := Assignment{schema.Admin, m}
+		if is := t.owners[m]; is && !t.isAssigned(t.group, a) {
+			e.Grant = append(e.Grant, a)
+		} else if !is && t.isAssigned(t.group, a) {
+			e.Revoke = append(e.Revoke, a)
+		}
+	}
+	return e
+}
+
+func sortedNames(names map[schema.Member]bool) []schema.Member {
+	return slices.SortedFunc(maps.Keys(names), func(a, b schema.Member) int {
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Name, b.Name))
+	})
+}

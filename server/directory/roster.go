@@ -1,0 +1,74 @@
+package directory
+
+import (
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// roster holds the names that a group lists, each kind in order of number. It must not be changed.
+type roster struct {
+	people, apps []string
+	memo         *Memo // of the member attribute; nil unless the roster is shared
+}
+
+type rosterKey struct {
+	group store.GroupNum
+	reach schema.Exposure
+}
+
+// sharedRosterSize is the size from which a roster is worth keeping for the next reader.
+const sharedRosterSize = 1000
+
+// rosterOf lists a group that the caller may view.
+func (v *View) rosterOf(g *store.Group) *roster {
+	l, size := v.listingOf(g), g.Effective.Len()
+	personal := !l.direct.Empty() || v.self != nil && v.self.Exposure() > l.reach
+	if size < sharedRosterSize || personal {
+		return v.list(g.Effective, &l)
+	}
+	key := rosterKey{g.Num, l.reach}
+	r, found := v.rosters.get(key)
+	if !found {
+		r = v.list(g.Effective, &l)
+		r.memo = &Memo{}
+		v.rosters.put(key, r, size)
+	}
+	return r
+}
+
+func (v *View) list(subjects store.Subjects, l *listing) *roster {
+	r := &roster{people: make([]string, 0, subjects.Len())}
+	for n := range subjects.All() {
+		switch s := v.snap.Subject(n); {
+		case !l.shows(s):
+		case s.Kind == schema.AppMember:
+			r.apps = append(r.apps, s.Name)
+		default:
+			r.people = append(r.people, s.Name)
+		}
+	}
+	return r
+}
+
+// listsAny reports whether a group that the caller may view lists anyone or,
+// with peopleOnly, any person.
+func (v *View) listsAny(g *store.Group, peopleOnly bool) bool {
+	l := v.listingOf(g)
+	for n := range g.Effective.All() {
+		if s := v.snap.Subject(n); l.shows(s) && (!peopleOnly || s.Kind == schema.PersonMember) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *roster) members() []schema.Member {
+	members := make([]schema.Member, 0, len(r.people)+len(r.apps))
+	for _, name := range r.people {
+		members = append(members, schema.NetID(name).Member())
+	}
+	for _, name := range r.apps {
+		members = append(members, schema.AppName(name).Member())
+	}
+	return members
+}

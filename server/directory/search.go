@@ -1,0 +1,149 @@
+package directory
+
+import (
+	"context"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// search is one run of a [Query].
+type search struct {
+	matcher
+	renderer
+	ctx      context.Context
+	query    *Query
+	writer   EntryWriter
+	filter   term
+	sections []section
+
+	at        position // of the next entry to send
+	sizeLimit int
+	pageSent  int
+	outcome   Outcome
+	err       error
+
+	examined int
+	deadline time.Time
+	scanning bool // holds one of the directory's scan slots
+}
+
+// position is a place in a search's results.
+type position struct {
+	section int
+	number  uint32
+	keys    []sortValue // of a sorted search
+	sent    int         // entries that came before
+}
+
+// Search sends w the entries that the caller sees and that match q.
+func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, error) {
+	base, err := v.locate(q.Base)
+	if err != nil {
+		return Outcome{}, err
+	}
+	s := &search{
+		matcher: matcher{View: v}, renderer: renderer{selection: v.selectionOf(q.Attributes), typesOnly: q.TypesOnly},
+		ctx: ctx, query: q, writer: w, filter: v.compile(&q.Filter), sizeLimit: v.sizeLimit(q.SizeLimit),
+	}
+	defer s.endScan()
+	if s.sections, err = v.sections(base, q.Scope, &s.filter); err != nil {
+		return Outcome{}, err
+	}
+	if page := q.Page; page != nil && len(page.Cookie) > 0 {
+		if s.at, err = s.openCookie(page.Cookie); err != nil {
+			return Outcome{}, err
+		}
+	}
+	order, err := s.sortOrder()
+	switch {
+	case err != nil:
+		return s.outcome, err
+	case q.Page != nil && q.Page.Size <= 0: // RFC 2696: the client gives up
+	case order != nil:
+		s.sendSorted(order)
+	default:
+		s.walk(s.at, s.send)
+	}
+	return s.outcome, s.err
+}
+
+// sizeLimit returns the stricter of a client's limit and the caller's own; 0 is none.
+func (v *View) sizeLimit(asked int) int {
+	limit := v.d.config.AppSizeLimit
+	switch {
+	case v.self == nil:
+		limit = 0
+	case v.self.Kind == schema.PersonMember:
+		limit = v.d.config.PersonSizeLimit
+	}
+	if limit == 0 || asked > 0 && asked < limit {
+		return max(asked, 0)
+	}
+	return limit
+}
+
+// walk visits the entries that match, from a position on, while visit returns true.
+func (s *search) walk(from position, visit func(position, entry) bool) {
+	at, more := from, true
+	each := func(number uint32, e entry) bool {
+		at.number = number
+		more = s.pace() && (s.match(&s.filter, e) != yes || visit(at, e))
+		return more
+	}
+	for first := from.number; more && at.section < len(s.sections); at.section, first = at.section+1, 0 {
+		s.sections[at.section](first, each)
+	}
+}
+
+// send writes one entry, or ends the search before it. A limit thus fails only
+// a search that it cuts, and the last page has no cookie.
+func (s *search) send(at position, e entry) bool {
+	at.sent = s.at.sent
+	switch {
+	case s.sizeLimit > 0 && at.sent >= s.sizeLimit:
+		s.err = refuse(SizeLimitExceeded, "the search matches more than %d entries", s.sizeLimit)
+	case s.query.Page != nil && s.pageSent == s.query.Page.Size:
+		s.outcome.Cookie, s.err = s.sealCookie(at)
+	default:
+		out := s.render(e)
+		s.endScan() // the client may be slow to read
+		s.at.sent, s.pageSent, s.err = at.sent+1, s.pageSent+1, s.writer.WriteEntry(out)
+		return s.err == nil
+	}
+	return false
+}
+
+// scanStride is how many entries a search examines between looks at the clock.
+const scanStride = 128
+
+// pace keeps a long search within its time, and makes it queue with the other
+// long ones, so that processors stay free for short requests.
+func (s *search) pace() bool {
+	if s.examined++; s.examined%scanStride != 0 {
+		return true
+	}
+	limit := time.Duration(s.d.config.SearchSeconds) * time.Second
+	if asked := s.query.TimeLimit; asked > 0 {
+		limit = min(limit, asked)
+	}
+	if now := s.d.store.Now(); s.deadline.IsZero() {
+		s.deadline = now.Add(limit)
+	} else if now.After(s.deadline) {
+		s.err = refuse(TimeLimitExceeded, "the search took longer than %v; narrow it, or ask for pages", limit)
+		return false
+	}
+	s.endScan()
+	if s.err = s.ctx.Err(); s.err == nil {
+		s.err = s.d.scans.take(s.ctx)
+	}
+	s.scanning = s.err == nil
+	return s.scanning
+}
+
+func (s *search) endScan() {
+	if s.scanning {
+		s.scanning = false
+		s.d.scans.give()
+	}
+}
