@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -118,6 +119,21 @@ type Issued struct {
 	Certificate    schema.Certificate
 	CertificatePEM []byte
 	KeyPEM         []byte
+}
+
+// Save writes NAME.crt and NAME.key in dir, which it makes if need be, and returns
+// their paths. Only the owner can read the key.
+func (i *Issued) Save(dir string) (certificate, key string, err error) {
+	base := filepath.Join(dir, string(i.Certificate.Name))
+	certificate, key = base+".crt", base+".key"
+	// An application named ca or server must not cost the site its own keys.
+	if old, err := readCertificates(certificate); err == nil && old[0].Subject.CommonName != string(i.Certificate.Name) {
+		return "", "", fmt.Errorf("%s holds the certificate of %q and was left as it is; choose another folder", certificate, old[0].Subject.CommonName)
+	}
+	if err = replaceFile(key, i.KeyPEM, 0o600); err == nil {
+		err = replaceFile(certificate, i.CertificatePEM, 0o644)
+	}
+	return certificate, key, err
 }
 
 // IssueClient makes a client certificate whose common name is name.

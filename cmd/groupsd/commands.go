@@ -17,6 +17,12 @@ func commands(inv *invocation) []*cobra.Command {
 		heldCommand(inv),
 		statusCommand(inv),
 
+		groupCommand(inv),
+		whyCommand(inv),
+		historyCommand(inv),
+
+		appCommand(inv),
+		passwdCommand(inv),
 		certCommand(inv),
 
 		versionCommand(inv),

@@ -11,6 +11,7 @@ import (
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,10 +26,11 @@ func runDir(dir string) string { return filepath.Join(dir, "run") }
 
 // site is an open data folder.
 type site struct {
-	dir    string
-	config *config.Config // as it was at opening
-	log    zerolog.Logger
-	store  *store.Store
+	dir       string
+	config    *config.Config // as it was at opening
+	log       zerolog.Logger
+	store     *store.Store
+	directory *directory.Directory
 }
 
 // siteNames are the settings that the stored data depends on.
@@ -87,7 +89,10 @@ func openSite(dir string, cfg *config.Config, log zerolog.Logger) (*site, error)
 }
 
 func newSite(dir string, cfg *config.Config, log zerolog.Logger, st *store.Store) *site {
-	return &site{dir: dir, config: cfg, log: log, store: st}
+	return &site{
+		dir: dir, config: cfg, log: log, store: st,
+		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version()}),
+	}
 }
 
 // createStore makes the database of a new site.
@@ -97,6 +102,10 @@ func createStore(ctx context.Context, dir string, cfg *config.Config, log zerolo
 		return err
 	}
 	s := newSite(dir, cfg, log, st)
+	if err := s.directory.Init(ctx); err != nil {
+		return errors.Join(err, s.close())
+	}
+	// This comes last, since it also marks the site as whole.
 	_, err = st.Update(ctx, func(*store.Snapshot) (*store.ChangeSet, error) {
 		c := &store.ChangeSet{Author: store.Author{Process: "command"}, Reason: "init"}
 		return c, siteTable.Put(c, namesKey, namesOf(cfg))

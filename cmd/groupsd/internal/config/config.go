@@ -11,6 +11,7 @@ import (
 
 	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
@@ -33,6 +34,8 @@ type Config struct {
 	Certs  certs.Config `toml:"certs"`
 	Store  store.Config `toml:"store"`
 
+	Directory directory.Config `toml:"directory"`
+
 	Feeds    feed.Config     `toml:"feeds"`
 	Guards   job.Guards      `toml:"guards"`
 	People   people.Config   `toml:"people"`
@@ -54,6 +57,8 @@ func Default() *Config {
 		Log:    Log{Level: zerolog.InfoLevel, Format: AutoLog},
 		Certs:  certs.DefaultConfig(),
 		Store:  store.DefaultConfig(),
+
+		Directory: directory.DefaultConfig(),
 
 		Feeds:    feed.DefaultConfig(),
 		Guards:   job.DefaultGuards(),
