@@ -36,6 +36,7 @@ func services() []service {
 		controlService,
 		certsService,
 
+		ldapService,
 		metricsService,
 	}
 }

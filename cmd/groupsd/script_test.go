@@ -29,6 +29,7 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, negated bool, ar
 	"signal":   scriptSignal,
 	"awaitlog": scriptAwaitLog,
 	"get":      scriptGet,
+	"whoami":   scriptWhoAmI,
 }
 
 // TestScripts runs a script that uses the site command twice: with no server, and

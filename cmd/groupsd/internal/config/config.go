@@ -12,6 +12,7 @@ import (
 	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/ldap"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
@@ -35,6 +36,7 @@ type Config struct {
 	Store  store.Config `toml:"store"`
 
 	Directory directory.Config `toml:"directory"`
+	LDAP      ldap.Config      `toml:"ldap"`
 
 	Feeds    feed.Config     `toml:"feeds"`
 	Guards   job.Guards      `toml:"guards"`
@@ -59,6 +61,7 @@ func Default() *Config {
 		Store:  store.DefaultConfig(),
 
 		Directory: directory.DefaultConfig(),
+		LDAP:      ldap.DefaultConfig(),
 
 		Feeds:    feed.DefaultConfig(),
 		Guards:   job.DefaultGuards(),

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"net"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/server/ldap"
+)
+
+// ldapService serves LDAP and LDAPS.
+func ldapService(cmd *cobra.Command) func(*server) error {
+	plain := settingFlag(cmd, "ldap", config.DefaultListen().LDAP, "`address` for LDAP and StartTLS")
+	secure := settingFlag(cmd, "ldaps", config.DefaultListen().LDAPS, "`address` for LDAP over TLS")
+	return func(s *server) error {
+		front := ldap.NewServer(s.directory, ldap.Options{
+			Config:       s.config.LDAP,
+			Log:          s.log,
+			TLS:          s.certs.TLSConfig(),
+			VerifyClient: s.certs.VerifyClient,
+			Observe:      ldapObserver(s.metrics),
+		})
+		promauto.With(s.metrics).NewGaugeFunc(
+			prometheus.GaugeOpts{Name: "groupsd_ldap_connections", Help: "Open LDAP connections."},
+			func() float64 { return float64(front.Connections()) })
+		s.spawn("ldap", func(ctx context.Context) error {
+			<-ctx.Done()
+			grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+			defer cancel()
+			if err := front.Shutdown(grace); err != nil {
+				s.log.Warn().Err(err).Msg("cancelled LDAP operations that outlasted the stop")
+			}
+			return nil
+		})
+		serveOn := func(name, address string, serve func(net.Listener) error) error {
+			if address == "" {
+				return nil
+			}
+			l, err := s.listen(name, address)
+			if err == nil {
+				s.spawn(name, func(context.Context) error { return serve(l) })
+			}
+			return err
+		}
+		if err := serveOn("ldap", plain(s.config.Listen.LDAP), front.Serve); err != nil {
+			return err
+		}
+		return serveOn("ldaps", secure(s.config.Listen.LDAPS), front.ServeTLS)
+	}
+}
+
+func ldapObserver(registry prometheus.Registerer) ldap.Observer {
+	results := promauto.With(registry).NewCounterVec(prometheus.CounterOpts{
+		Name: "groupsd_ldap_operations_total", Help: "LDAP operations, by result code.",
+	}, []string{"operation", "code"})
+	latency := promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{
+		Name: "groupsd_ldap_operation_duration_seconds", Help: "Time from decoding an LDAP request to having its result.",
+		Buckets: []float64{25e-6, 100e-6, 250e-6, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10},
+	}, []string{"operation"})
+	return func(op ldap.Operation, code int, elapsed time.Duration) {
+		results.WithLabelValues(string(op), strconv.Itoa(code)).Inc()
+		latency.WithLabelValues(string(op)).Observe(elapsed.Seconds())
+	}
+}
