@@ -34,7 +34,12 @@ func (inv *invocation) onHold(body func(s *session, name string) error) runFunc 
 }
 
 func heldListCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List the held syncs", Args: cobra.NoArgs}
+	cmd := &cobra.Command{
+		Use:     "list",
+		Short:   "List the held syncs",
+		Example: "  groupsd held list",
+		Args:    cobra.NoArgs,
+	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
 		statuses, err := s.jobStatuses()
@@ -61,7 +66,12 @@ func heldListCommand(inv *invocation) *cobra.Command {
 }
 
 func heldShowCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "show JOB", Short: "Explain a hold, and list its change", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:     "show JOB",
+		Short:   "Explain a hold, and list its change",
+		Example: "  groupsd held show people",
+		Args:    cobra.ExactArgs(1),
+	}
 	asJSON := jsonFlag(cmd)
 	all := cmd.Flags().Bool("all", false, "shorten no list")
 	cmd.RunE = inv.onHold(func(s *session, name string) error {
@@ -141,7 +151,12 @@ func (s *session) printNames(verb string, ids []schema.NetID, all bool) {
 }
 
 func heldApproveCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "approve JOB", Short: "Apply a held change exactly as it was shown", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:     "approve JOB",
+		Short:   "Apply a held change exactly as it was shown",
+		Example: "  groupsd held approve people",
+		Args:    cobra.ExactArgs(1),
+	}
 	id := cmd.Flags().String("id", "", "refuse unless the hold has this `ID` (default: that of the hold last shown)")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onHold(func(s *session, name string) error {
@@ -160,7 +175,12 @@ func heldApproveCommand(inv *invocation) *cobra.Command {
 }
 
 func heldRejectCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "reject JOB", Short: "Discard a held change", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:     "reject JOB",
+		Short:   "Discard a held change",
+		Example: "  groupsd held reject people",
+		Args:    cobra.ExactArgs(1),
+	}
 	id := cmd.Flags().String("id", "", "refuse unless the hold has this `ID`")
 	cmd.RunE = inv.onHold(func(s *session, name string) error {
 		if err := job.Reject(s.ctx, s.site.store, name, *id, store.Author{Process: "command"}); err != nil {

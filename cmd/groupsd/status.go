@@ -18,7 +18,12 @@ type jobStatus struct {
 }
 
 func statusCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "status", Short: "Show each job's last run, its result and the age of its data", Args: cobra.NoArgs}
+	cmd := &cobra.Command{
+		Use:     "status",
+		Short:   "Show each job's last run, its result and the age of its data",
+		Example: "  groupsd status",
+		Args:    cobra.NoArgs,
+	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
 		statuses, err := s.jobStatuses()
