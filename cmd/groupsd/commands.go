@@ -10,6 +10,7 @@ import "github.com/spf13/cobra"
 // the environment nor the working directory.
 func commands(inv *invocation) []*cobra.Command {
 	return []*cobra.Command{
+		demoCommand(inv),
 		initCommand(inv),
 		serveCommand(inv),
 
