@@ -107,6 +107,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"title.csv":            "Staff, by name\n\"Exported\n,,,,\n" + cleanFeed,
 		"empty rows.csv":       with("\n", "\n\n , ,,,\n"),
 		"padding.csv":          with(",", " ,\u00a0", "Kim", "Kim\x00"),
+		"coloured.csv":         with("Kim", "\x1b[32mKim\x1b[0m"),
 		"padded quotes.csv":    with("Kim", ` "Kim" `),
 		"last separator.csv":   with("-01\n", "-01,\n", "-31\n", "-31,\n"),
 		"report.csv":           with("date\n", "date\n-----,----,--,--,--\n", "stud", "netid,name,budget,retired,begin_date\nstud") + "Total,,136300,,\n(2 rows)\n",

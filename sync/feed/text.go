@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,12 +11,17 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*m`)
+
 // clean undoes what editors and exports add to a cell: padding, odd spaces and
 // line breaks, invisible marks, and the ="007" that protects leading zeros.
 func clean(cell string) string {
 	for i := range len(cell) {
 		if cell[i] < ' ' || cell[i] > '~' {
-			cell = norm.NFC.String(strings.Map(visible, strings.ReplaceAll(cell, "\r\n", "\n")))
+			if strings.Contains(cell, "\x1b") {
+				cell = colourCode.ReplaceAllString(cell, "")
+			}
+			cell = norm.NFC.String(strings.Map(visible, cell))
 			break
 		}
 	}
