@@ -51,6 +51,8 @@ type payroll struct {
 	order   []name
 	// spared holds the groups that invalid budgets and requests may stand for.
 	spared map[pattern]bool
+	// guessedOrgs come from rows whose cells may have slipped.
+	guessedOrgs []string
 
 	roll    job.Roll
 	rosters map[rosterKey][]job.Person
@@ -116,13 +118,11 @@ func readUnit(row *feed.Row) string {
 }
 
 func (p *payroll) spare(row *feed.Row, unit, number string) {
-	// In a row whose cells have slipped, trust only a unit that others have named.
+	org := schema.Component(unit)
 	if row.Misshapen() {
-		if number = ""; p.budgets[unit] == nil {
-			unit = ""
-		}
+		number, p.guessedOrgs = "", append(p.guessedOrgs, org)
 	}
-	p.spared[pattern{schema.Component(unit), number}] = true
+	p.spared[pattern{org, number}] = true
 }
 
 func (p *payroll) takeBudget(row *feed.Row) {

@@ -33,12 +33,16 @@ func (p *payroll) plan(plan *job.Plan) error {
 			Members: members, Keep: shelter.Within(job.Scope(n.budget)),
 		})
 	}
+	// A guess that names no known unit leaves its row's unit open.
+	spareAll := p.spared[pattern{}] || slices.ContainsFunc(p.guessedOrgs, func(org string) bool {
+		return plan.Snapshot.GroupByID(p.site.OrgStem().Child(org)) == nil
+	})
 	for g := range plan.Snapshot.Under(p.site.OrgStem()) {
 		switch n, ours := parseName(p.site, g.ID); {
 		case !ours || g.Kind != classKinds[n.class] || p.wanted[n] != nil:
 		case n.biennium.expired(p.today):
 			groups.Expire(g)
-		case p.spared[pattern{n.org, n.budget}] || p.spared[pattern{n.org, ""}] || p.spared[pattern{"", n.budget}] || p.spared[pattern{}]:
+		case spareAll || p.spared[pattern{n.org, n.budget}] || p.spared[pattern{n.org, ""}] || p.spared[pattern{"", n.budget}]:
 			plan.Skip("removals of groups that an invalid row may stand for", 1)
 		default:
 			groups.Remove(g)
