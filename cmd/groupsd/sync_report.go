@@ -38,7 +38,7 @@ func (inv *invocation) printAccount(r *job.Report) {
 	for _, kind := range []struct {
 		name string
 		job.Tally
-	}{{"people", r.People}, {"groups", r.Groups}, {"stems", r.Stems}, {"memberships", r.Memberships}, {"records", r.Records}} {
+	}{{"people", r.People}, {"groups", r.Groups}, {"memberships", r.Memberships}, {"records", r.Records}} {
 		if kind.Tally == (job.Tally{Before: kind.Before}) {
 			continue
 		}

@@ -1,0 +1,108 @@
+package employee
+
+import (
+	"testing"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/jobtest"
+	"github.com/groupsd/groupsd/sync/job"
+	"github.com/groupsd/groupsd/sync/people"
+)
+
+const (
+	business = "uw_org_256_apptdeptbdgt_2015_060600_faculty"
+	health   = "uw_org_310_apptdeptbdgt_2015_075700_staff"
+)
+
+func synced(t *testing.T) *jobtest.Campus {
+	c := jobtest.New(t)
+	c.Jobs = []job.Job{people.New(c.Site, people.DefaultConfig()), New(c.Site, DefaultConfig())}
+	c.Sync("people", job.Applied)
+	c.Sync("employee", job.Applied)
+	return c
+}
+
+func TestSourcesAndNames(t *testing.T) {
+	c := synced(t)
+	c.Append("requests", "310,distbdgt,,,", "310,homedeptbdgt,75700,,", "256,distbdgt,,faculty,yes", "7,apptdeptbdgt,,faculty,")
+	c.Append("budgets", "2015,1,007,")
+	c.Append("appointments", "tutor,2015,060600,060600,075700,F,A,2015-07-01,", "Guest,2015,,075700,,u,a,2015-07-01,")
+	c.Sync("employee", job.Applied)
+	for id, want := range map[schema.GroupID]struct{ members, title string }{
+		business: {"prof tutor", "Academic personnel holding appointments in budget 060600"},
+		health:   {"quiet staff", "Staff appointments in budget 075700"},
+
+		"uw_org_267_apptdeptbdgt_2015_061630_studemp": {"tutor", "Student employee appointments in budget 061630"},
+		"uw_org_256_distbdgt_2015_060600_faculty":     {"prof", "Faculty paid from budget 060600"},
+		"uw_org_310_distbdgt_2015_075700_studemp":     {"guest", "Student employees paid from budget 075700"},
+		"uw_org_310_homedeptbdgt_2015_075700_staff":   {"gone staff", "Staff assigned to Home Dept Budget 075700"},
+		"uw_org_007_apptdeptbdgt_2015_000001_faculty": {"", "Academic personnel holding appointments in budget 000001"},
+	} {
+		c.Want(id, want.members)
+		g := c.Group(id)
+		if g.DisplayName != want.title+" for the 2015-2017 biennium" || (g.Classification == schema.Restricted) != (g.Kind == schema.StudentEmpGroup) {
+			t.Errorf("%s is %+v", id, g.Profile)
+		}
+	}
+	c.Says("Staff appointments in budget 075700 (SCH OF PUBLIC HEALTH: DEAN OF PUBLIC HEALTH: DEAN OF PUBLIC HEALTH). This group", c.Group(health).FullDescription())
+}
+
+func TestBienniumLifecycle(t *testing.T) {
+	c := synced(t)
+	c.Append("budgets", "2021,07-5700,310,FUTURE", jobtest.Rows("2015,%d,310,MANY", 1, 40))
+	c.Apply(store.GroupChange{ID: "fans", Create: &store.Creation{Kind: schema.ExceptionalGroup}, Add: []schema.Member{schema.GroupID(business).Member()}})
+	c.Today = "2019-06-30"
+	c.Sync("employee", job.Applied)
+	c.Want("fans", "prof")
+	c.Today = "2019-07-01"
+	if report := c.Sync("employee", job.Applied); report.Groups.Expired != 43 || report.Groups.Removed != 0 {
+		t.Errorf("groups %+v", report.Groups)
+	}
+	c.Want("fans", "")
+	c.Want("uw_org_256", jobtest.Absent)
+	c.Want("uw_org_310_apptdeptbdgt_2015", jobtest.Absent)
+	c.Want("uw_org_310_apptdeptbdgt_2021_075700_staff", "")
+}
+
+func TestWithdrawnRequestsAreGuarded(t *testing.T) {
+	c := synced(t)
+	c.Drop("requests", "256,")
+	c.Append("budgets", jobtest.Rows("2015,%d,310,MANY", 1, 40))
+	c.Sync("employee", job.Applied)
+	c.Want(business, jobtest.Absent)
+	c.Drop("requests", "310,")
+	c.Says("remove 40 of 42 groups", c.Sync("employee", job.Held).Reasons...)
+}
+
+func TestInvalidRowsCostNothing(t *testing.T) {
+	for what, edit := range map[string][3]string{
+		"date":          {"appointments", "2001-09-16", "2001-19-16"},
+		"no begin date": {"appointments", "2001-09-16", ""},
+		"budget":        {"appointments", "prof,2015,060600", "prof,2015,O6O600"},
+		"NetID":         {"appointments", "prof,", "pr of?,"},
+		"short row":     {"appointments", "prof,2015,060600,060600,060600,F,A,2001-09-16,", "prof,2015"},
+		"budget row":    {"budgets", "2015,06-0600", "2016,06-0600"},
+		"comma in name": {"budgets", "SCHOOL: DEAN", "SCHOOL, DEAN"},
+		"source":        {"requests", "256,apptdeptbdgt", "256,aptdeptbdgt"},
+		"contested":     {"requests", "256,", "256,apptdeptbdgt,,faculty,Y\n256,"},
+	} {
+		t.Run(what, func(t *testing.T) {
+			c := synced(t)
+			c.Replace(edit[0], edit[1], edit[2])
+			c.Drop("appointments", "quiet,")
+			c.Drop("requests", "267,")
+			report := c.Sync("employee", job.Applied)
+			c.Want(business, "prof")
+			c.Want(health, "staff")
+			c.Want("uw_org_267", jobtest.Absent)
+			said := len(report.Warnings)
+			for _, f := range report.Feeds {
+				said += len(f.Problems) + len(f.Notes)
+			}
+			if said == 0 {
+				t.Error("nothing was reported")
+			}
+		})
+	}
+}
