@@ -73,7 +73,7 @@ func (t *timetable) planCalendar(p *job.Plan) (Calendar, error) {
 var quarterNames = [...]string{feed.Winter: "winter", feed.Spring: "spring", feed.Summer: "summer", feed.Autumn: "autumn"}
 
 func (t *timetable) profile(c *class) *schema.Profile {
-	section := c.Section.String()
+	section := c.String()
 	return &schema.Profile{
 		DisplayName:    cmp.Or(c.title, section),
 		Description:    fmt.Sprintf("Students and instructors of %s in %s %d, from %s.", section, quarterNames[c.Quarter], c.Year, t.config.Source),

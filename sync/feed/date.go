@@ -125,17 +125,17 @@ func parseDate(text string, order DateOrder) (day time.Time, shown DateOrder, er
 
 func orderedDate(a, b, year string, order DateOrder) (time.Time, DateOrder, error) {
 	monthFirst, monthErr := makeDate(year, a, b)
-	dayFirst, dayErr := makeDate(year, b, a)
+	dayFirst, _ := makeDate(year, b, a)
 	switch {
-	case monthErr != nil && dayErr != nil:
+	case monthFirst.IsZero() && dayFirst.IsZero():
 		return time.Time{}, DetectOrder, monthErr
 	case monthFirst.Equal(dayFirst):
 		return monthFirst, DetectOrder, nil
-	case order == MonthFirst && monthErr != nil, order == DayFirst && dayErr != nil:
+	case order == MonthFirst && monthFirst.IsZero(), order == DayFirst && dayFirst.IsZero():
 		return time.Time{}, DetectOrder, fmt.Errorf("is not a %s date, which feeds.date_order asks for", order)
-	case order == MonthFirst || dayErr != nil:
+	case order == MonthFirst || dayFirst.IsZero():
 		return monthFirst, MonthFirst, nil
-	case order == DayFirst || monthErr != nil:
+	case order == DayFirst || monthFirst.IsZero():
 		return dayFirst, DayFirst, nil
 	}
 	return time.Time{}, DetectOrder, errAmbiguous
