@@ -1,0 +1,195 @@
+package directory_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory"
+)
+
+// Random callers try random edits. The model says which must be refused, and
+// what everyone sees after those that are not.
+func TestRandomEditsFollowThePolicy(t *testing.T) {
+	done := map[string]int{}
+	forSeeds(t, 6, func(t *testing.T, c *campus, m *model, d dice) {
+		c.edit("", "uw_x", directory.Edit{Grant: []directory.Assignment{{Role: schema.Creator, Member: c.member("p0")}}})
+		m.groups["uw_x"].roles = map[schema.Role][]string{schema.Creator: {"p0"}}
+		for step := range 150 {
+			e := editor{c: c, m: m, d: d, caller: d.one(m.callers()), id: d.one(m.groupIDs()), fresh: fmt.Sprint("uw_x_n", step)}
+			if !d.oneIn(5) {
+				e.id = d.one(strings.Fields(where(m.groupIDs(), func(id string) bool { return strings.HasPrefix(id, "uw_x_") })))
+				e.caller = d.one([]string{"p0", "p1", e.caller})
+			}
+			if kind := m.groups[e.id].kind; e.id == "uw_x" || kind == schema.ServiceGroup || kind == schema.RuleGroup {
+				continue
+			}
+			operations := map[string]func() (bool, func(), error){"add": e.add, "remove": e.remove, "condition": e.condition,
+				"grant": e.grant, "revoke": e.revoke, "classify": e.classify, "create": e.create, "delete": e.delete, "rename": e.rename}
+			name := d.one(strings.Fields("add add add remove remove condition grant revoke classify create delete rename"))
+			allowed, apply, err := operations[name]()
+			if allowed != (err == nil) || codeOf(err) == directory.Unavailable {
+				t.Fatalf("step %d: %s on %s as %s: got %v, want allowed: %v", step, name, e.id, e.caller, err, allowed)
+			}
+			if allowed {
+				apply()
+				done[name]++
+			}
+			checkBothWays(t, c, m)
+			if step%15 == 0 {
+				sight{t, c, m, e.caller, c.as(e.caller)}.checkGroups()
+			}
+		}
+	})
+	if len(done) != 9 {
+		t.Errorf("not every operation succeeded at least once: %v", done)
+	}
+}
+
+func checkBothWays(t *testing.T, c *campus, m *model) {
+	t.Helper()
+	for _, e := range c.search(c.as(""), base, "(|(objectClass=groupOfNames)(memberOf=*))", "member", "memberOf") {
+		name, got := shortName(e.dn), shortNames(e.attrs["memberOf"])
+		want := where(m.groupIDs(), func(id string) bool { return m.in(name, id) })
+		if strings.HasSuffix(e.dn, groupsDN) {
+			got, want = shortNames(e.attrs["member"]), where(m.subjects(), func(who string) bool { return m.in(who, name) })
+		}
+		if got != want {
+			t.Fatalf("%s has %q, want %q", name, got, want)
+		}
+	}
+}
+
+// editor tries one operation. Each returns whether the model allows it, how to
+// do it in the model, and the directory's answer.
+type editor struct {
+	c                 *campus
+	m                 *model
+	d                 dice
+	caller, id, fresh string
+}
+
+func (e editor) group() *modelGroup { return e.m.groups[e.id] }
+
+func (e editor) has(roles ...schema.Role) bool {
+	return !e.group().kind.Fed() && e.m.hasRole(e.caller, e.id, roles...)
+}
+
+func (e editor) try(edit directory.Edit) error {
+	_, err := e.c.as(e.caller).EditGroup(e.c.t.Context(), schema.GroupID(e.id), edit)
+	return err
+}
+
+func (e editor) source() string {
+	return e.d.one(strings.Fields(where(e.m.groupIDs(), func(id string) bool { return e.m.groups[id].kind != schema.ServiceGroup })))
+}
+
+func (e editor) mayDrawOn(source string) bool {
+	mailed := slices.ContainsFunc(e.m.groupIDs(), func(id string) bool {
+		return e.m.groups[id].exchange && (id == e.id || slices.Contains(e.m.drawsOn(id), e.id))
+	})
+	return e.m.mayView(e.caller, source) && source != e.id && !slices.Contains(e.m.drawsOn(source), e.id) && (!mailed || !e.m.anyOfLineage(source, private))
+}
+
+func without(list []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(list), func(s string) bool { return s == name })
+}
+
+func (e editor) add() (bool, func(), error) {
+	who := e.d.one([]string{e.caller, e.d.one(e.m.subjects())})
+	allowed := slices.Contains(e.m.callers(), who) && (e.has(schema.Admin, schema.Updater) || who == e.caller && e.has(schema.OptIn))
+	if source := e.source(); e.d.oneIn(2) {
+		who, allowed = "group:"+source, e.has(schema.Admin, schema.Updater) && e.mayDrawOn(source)
+	}
+	return allowed, func() { e.group().members = append(e.group().members, who) }, e.try(directory.Edit{Add: e.c.members(who)})
+}
+
+func (e editor) remove() (bool, func(), error) {
+	who := e.d.one(append([]string{e.caller, e.d.one(e.m.subjects())}, e.group().members...))
+	indirect := !slices.Contains(e.group().members, who) && e.m.listed(e.caller, who, e.id, false)
+	allowed := !indirect && (e.has(schema.Admin, schema.Updater) || who == e.caller && e.has(schema.OptOut))
+	return allowed, func() { e.group().members = without(e.group().members, who) }, e.try(directory.Edit{Remove: e.c.members(who)})
+}
+
+func (e editor) condition() (bool, func(), error) {
+	source := e.source()
+	list, edit := &e.group().require, directory.Edit{Require: []schema.GroupID{schema.GroupID(source)}}
+	if e.d.oneIn(2) {
+		list, edit = &e.group().exclude, directory.Edit{Exclude: edit.Require}
+	}
+	return e.has(schema.Admin) && e.mayDrawOn(source), func() { *list = append(*list, source) }, e.try(edit)
+}
+
+func (e editor) grant() (bool, func(), error) {
+	role, who := schema.Roles()[e.d.IntN(6)], e.d.one(append(e.m.callers(), "anyone", "group:"+e.source()))
+	return e.has(schema.Admin), func() { e.group().roles[role] = append(e.group().roles[role], who) },
+		e.try(directory.Edit{Grant: []directory.Assignment{{Role: role, Member: e.c.member(who)}}})
+}
+
+func (e editor) revoke() (bool, func(), error) {
+	role := []schema.Role{schema.Admin, schema.Viewer}[e.d.IntN(2)]
+	who := e.d.one(append([]string{e.caller}, e.group().roles[role]...))
+	rest := without(e.group().roles[role], who)
+	return e.has(schema.Admin) && (role != schema.Admin || len(rest) > 0), func() { e.group().roles[role] = rest },
+		e.try(directory.Edit{Revoke: []directory.Assignment{{Role: role, Member: e.c.member(who)}}})
+}
+
+func (e editor) classify() (bool, func(), error) {
+	class := schema.Classification(e.d.IntN(3))
+	return e.has(schema.Admin), func() {
+		e.group().class = class
+		for id, g := range e.m.groups {
+			g.exchange = g.exchange && !e.m.anyOfLineage(id, private)
+		}
+	}, e.try(directory.Edit{Classification: &class})
+}
+
+func (e editor) mayName() bool { return e.m.hasRole(e.caller, "uw_x", schema.Admin, schema.Creator) }
+
+func (e editor) create() (bool, func(), error) {
+	_, err := e.c.as(e.caller).CreateGroup(e.c.t.Context(), schema.GroupID(e.fresh), directory.UnderStem, directory.Edit{})
+	return e.mayName(), func() {
+		e.m.groups[e.fresh] = &modelGroup{roles: map[schema.Role][]string{schema.Admin: {e.caller}, schema.Viewer: {"group:" + e.fresh}}}
+	}, err
+}
+
+func (e editor) delete() (bool, func(), error) {
+	needed := slices.ContainsFunc(without(e.m.groupIDs(), e.id), func(id string) bool {
+		admins := e.m.groups[id].roles[schema.Admin]
+		return slices.Contains(e.m.drawsOn(id), e.id) || len(admins) > 0 && len(without(admins, "group:"+e.id)) == 0
+	})
+	_, err := e.c.as(e.caller).DeleteGroup(e.c.t.Context(), schema.GroupID(e.id))
+	return e.has(schema.Admin) && !needed, func() {
+		delete(e.m.groups, e.id)
+		for _, g := range e.m.groups {
+			for role, holders := range g.roles {
+				g.roles[role] = without(holders, "group:"+e.id)
+			}
+		}
+	}, err
+}
+
+func (e editor) rename() (bool, func(), error) {
+	_, err := e.c.as(e.caller).RenameGroup(e.c.t.Context(), schema.GroupID(e.id), schema.GroupID(e.fresh), directory.UnderStem)
+	return e.has(schema.Admin) && e.mayName(), func() {
+		e.m.groups[e.fresh] = e.group()
+		delete(e.m.groups, e.id)
+		respell := func(names []string, prefix string) {
+			for i, name := range names {
+				if name == prefix+e.id {
+					names[i] = prefix + e.fresh
+				}
+			}
+		}
+		for _, g := range e.m.groups {
+			respell(g.members, "group:")
+			respell(g.require, "")
+			respell(g.exclude, "")
+			for _, holders := range g.roles {
+				respell(holders, "group:")
+			}
+		}
+	}, err
+}
