@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -62,7 +63,7 @@ func handshake(server *tls.Config, caDir, host string, client ...tls.Certificate
 func TestIssuedClientIsRecognised(t *testing.T) {
 	dir, k := newSite(t)
 	issued := must(IssueClient(dir, DefaultConfig(), "app.example.edu"))
-	for _, host := range []string{"localhost", "127.0.0.1", "::1"} {
+	for _, host := range append(namesIn("", must(os.Hostname())), "localhost", "127.0.0.1", "::1") {
 		chain := must(handshake(k.TLSConfig(), dir, host, must(tls.X509KeyPair(issued.CertificatePEM, issued.KeyPEM))))
 		if got, err := k.VerifyClient(chain); err != nil || got != issued.Certificate || got.Name != "app.example.edu" {
 			t.Errorf("%s: got %+v, %v; want %+v", host, got, err, issued.Certificate)
@@ -159,4 +160,13 @@ func TestWatchRenewsBeforeExpiry(t *testing.T) {
 			t.Errorf("after 400 days the server certificate has %v left", left)
 		}
 	})
+}
+
+func TestMachineNames(t *testing.T) {
+	const hosts = "127.0.0.1 localhost\n# 192.0.2.9 old.example.edu ldap1\n192.0.2.1\tldap1.example.edu ldap1\n"
+	for name, want := range map[string][]string{"ldap1": {"ldap1", "ldap1.example.edu"}, "other": {"other"}, "Zoë's laptop": {}, "": {}} {
+		if got := namesIn(hosts, name); !slices.Equal(got, want) {
+			t.Errorf("%q: got %q, want %q", name, got, want)
+		}
+	}
 }

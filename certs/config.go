@@ -6,6 +6,7 @@ import (
 	"net"
 	"path/filepath"
 	"regexp"
+	"slices"
 )
 
 // The files of the local authority, relative to the data folder.
@@ -21,7 +22,7 @@ const maxDays = 36500
 // Config is the [certs] section. Relative paths start at the data folder.
 type Config struct {
 	// Names are the DNS names and addresses that the local server certificate
-	// covers, beside localhost, 127.0.0.1 and ::1.
+	// covers, beside localhost, 127.0.0.1, ::1 and the machine's own name.
 	Names []string `toml:"names"`
 	// ServerCertificate and ServerKey replace the local server certificate.
 	ServerCertificate string `toml:"server_certificate"`
@@ -61,7 +62,7 @@ func (c Config) Validate() error {
 }
 
 func (c Config) hosts() []string {
-	return append([]string{"localhost", "127.0.0.1", "::1"}, c.Names...)
+	return slices.Concat([]string{"localhost", "127.0.0.1", "::1"}, machineNames(), c.Names)
 }
 
 // pairFiles are the paths of a certificate and its key.
