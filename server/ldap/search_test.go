@@ -167,8 +167,9 @@ func TestLdapsearch(t *testing.T) {
 		cmd.Env = append(os.Environ(), "LDAPTLS_CACERT="+filepath.Join(f.folder, "certs/ca.crt"),
 			"LDAPTLS_CERT="+filepath.Join(f.folder, "client.pem"), "LDAPTLS_KEY="+filepath.Join(f.folder, "client.pem"))
 		out, err := cmd.CombinedOutput()
-		rest, found := string(out), true
+		rest := string(out)
 		for _, want := range c.want {
+			var found bool
 			if _, rest, found = strings.Cut(rest, want); !found {
 				t.Errorf("%v: %v; lacks %q in:\n%s", c.args, err, want, out)
 				break

@@ -138,7 +138,7 @@ func (c *conn) readAhead() error {
 			return errCancelled
 		}
 	}
-	return nil
+	return nil //nolint:nilerr // a later request's fault is no reason to stop this one
 }
 
 // abandon has nothing left to do: by its turn the search is over.

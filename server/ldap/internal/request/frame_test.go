@@ -2,6 +2,7 @@ package request
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -20,7 +21,7 @@ func frames(f *Framer, stream []byte, step, limit int) (cut [][]byte, err error)
 			return cut, err
 		case frame != nil:
 			cut = append(cut, slices.Clone(frame))
-		case f.Fill(io.LimitReader(r, int64(step))) != nil:
+		case errors.Is(f.Fill(io.LimitReader(r, int64(step))), io.EOF):
 			return cut, nil
 		}
 	}
