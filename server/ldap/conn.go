@@ -56,7 +56,7 @@ type operation struct {
 var stoppingNotice = result{code: ldapserver.LDAPResultUnavailable, message: "the server is stopping"}
 
 func newConn(s *Server, socket net.Conn, serial uint64) *conn {
-	c := &conn{server: s, serial: serial, socket: socket, stream: socket}
+	c := &conn{server: s, serial: serial, socket: socket, stream: quicken(socket)}
 	c.ctx, c.cancel = context.WithCancelCause(s.ctx)
 	return c
 }
@@ -169,7 +169,7 @@ func (c *conn) handshake() bool {
 	c.writeAlarm.set(c.server, timeout)
 	defer c.readAlarm.clear()
 	defer c.writeAlarm.clear()
-	secured := tls.Server(c.socket, c.server.opts.TLS)
+	secured := tls.Server(quicken(c.socket), c.server.opts.TLS)
 	if err := secured.Handshake(); err != nil {
 		if !errors.Is(err, io.EOF) { // a load balancer's probe
 			c.describe(c.server.crowdLog.Info()).Err(err).Msg("TLS handshake failed")
