@@ -27,6 +27,8 @@ type term struct {
 	// What the value names, for a term on a membership or a NetID. It may be hidden.
 	subject *store.Subject
 	group   *store.Group
+	// addressees have the address that a term on mailAllowedSender names.
+	addressees store.Subjects
 }
 
 // attribute finds an attribute type by name or OID, or returns nil.
@@ -122,6 +124,8 @@ func (v *View) setValue(t *term, value string) (ok bool) {
 		if id, scoped := strings.CutSuffix(t.key, site.Scope()); scoped {
 			t.subject = v.snap.Person(schema.NetID(id))
 		}
+	case schema.AttrAllowedSender:
+		t.addressees = v.peopleAt(t.key)
 	case schema.AttrIsMemberOf:
 		t.group = v.snap.GroupByID(schema.GroupID(strings.TrimPrefix(t.key, site.URN(""))))
 	}

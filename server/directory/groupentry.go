@@ -17,7 +17,7 @@ var (
 	groupTypes   = withOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrGroupID, schema.AttrDisplayName,
 		schema.AttrDescription, schema.AttrClassification, schema.AttrAccountName, schema.AttrGIDNumber, schema.AttrOwner,
 		schema.AttrMail, schema.AttrExchange, schema.AttrGoogle, schema.AttrSenderPolicy, schema.AttrSenderGroup,
-		schema.AttrMember, schema.AttrMemberUID)
+		schema.AttrAllowedSender, schema.AttrMember, schema.AttrMemberUID)
 )
 
 func (e *groupEntry) name() [3]string { return e.v.nameOf(e.group.ID.Member()) }
@@ -54,6 +54,8 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 		return Attribute{Values: buf}
 	case schema.AttrMail, schema.AttrExchange, schema.AttrGoogle, schema.AttrSenderPolicy, schema.AttrSenderGroup:
 		return e.mailValues(attr, buf)
+	case schema.AttrAllowedSender:
+		return Attribute{Values: v.allowedSenders(g)}
 	case schema.AttrEntryUUID:
 		return text(buf, g.UUID.String())
 	case schema.AttrCreated:
@@ -103,6 +105,8 @@ func (e *groupEntry) mailValues(attr *schema.AttributeType, buf []string) Attrib
 func (e *groupEntry) decide(t *term) (truth, bool) {
 	v, g := e.v, e.group
 	switch {
+	case t.attr == schema.AttrAllowedSender:
+		return v.decideSender(t, g)
 	case t.attr != schema.AttrMember && t.attr != schema.AttrMemberUID:
 		return no, false
 	case t.op == schema.Equal && t.exact && t.subject != nil && t.key != t.subject.Name:

@@ -75,6 +75,7 @@ func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if err := d.checkSource(id); err != nil {
 			return err
 		}
+		d.warnOfUnseenSenders(d.snap.GroupByID(id))
 		c.Link = append(c.Link, store.Link{Relation: store.TakesMailFrom, Group: id})
 	}
 	return nil

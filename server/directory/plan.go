@@ -128,6 +128,8 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 			groups = v.snap.MemberOf(t.subject.Num)
 		}
 		return groups, true
+	case equal && attr == schema.AttrAllowedSender:
+		return v.mailableBy(t.addressees), true
 	case equal && attr == schema.AttrEntryDN:
 		return groupSet(t.group), true
 	case equal && attr == schema.AttrGIDNumber:
@@ -136,6 +138,7 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 	case prefix != "" && (attr == schema.AttrCN || attr == schema.AttrGroupID || attr == schema.AttrAccountName || attr == schema.AttrMail):
 		return v.planByID(t, cheap)
 	case attr == schema.AttrOwner || attr == schema.AttrMail || attr == schema.AttrSenderPolicy || attr == schema.AttrSenderGroup,
+		attr == schema.AttrAllowedSender,
 		equal && t.key == "true" && (attr == schema.AttrExchange || attr == schema.AttrGoogle):
 		return v.snap.Curated(), true
 	case cheap || prefix == "":

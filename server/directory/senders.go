@@ -1,0 +1,109 @@
+package directory
+
+import (
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/store/numset"
+)
+
+// A group's mailAllowedSender joins two things that the caller could ask for
+// apart: who is listed in its sender groups, and those people's addresses.
+
+// senderGroups returns the groups whose members may mail g. There are none if
+// it takes no mail, or takes it from anyone.
+func (v *View) senderGroups(g *store.Group) (groups []*store.Group) {
+	switch {
+	case g.OpenToAll || !g.Google && !v.mailEnabled(g):
+		return nil
+	case g.Senders.Empty():
+		return []*store.Group{g}
+	}
+	for n := range g.Senders.All() {
+		if source := v.snap.Group(n); !source.Gone {
+			groups = append(groups, source)
+		}
+	}
+	return groups
+}
+
+// addressOf returns s's mail address, or "" if the caller sees none.
+func (v *View) addressOf(s *store.Subject) string {
+	if s.Kind != schema.PersonMember || v.facetsOf(s, unnamed)&mailAddress == 0 {
+		return ""
+	}
+	return s.Person().Mail
+}
+
+// peopleAt returns those whom the caller knows to have an address, given as its key.
+func (v *View) peopleAt(key string) store.Subjects {
+	if key == "" {
+		return store.Subjects{}
+	}
+	return v.snap.PeopleBy(store.ByMail, key).Filter(func(n store.SubjectNum) bool {
+		own, ok := schema.AttrMail.Syntax.Key(v.addressOf(v.snap.Subject(n)))
+		return ok && own == key
+	})
+}
+
+// allowedSenders lists, sorted, the addresses that the caller knows may mail g.
+func (v *View) allowedSenders(g *store.Group) (addresses []string) {
+	for _, source := range v.senderGroups(g) {
+		if !v.sendsRosters() || !v.mayView(source) {
+			continue
+		}
+		l := v.listingOf(source)
+		for n := range source.Effective.All() {
+			s := v.snap.Subject(n)
+			if address := v.addressOf(s); address != "" && l.shows(s) {
+				addresses = append(addresses, address)
+			}
+		}
+	}
+	slices.Sort(addresses)
+	return slices.Compact(addresses)
+}
+
+// decideSender answers a term on mailAllowedSender. Like one on member, it is
+// Undefined where the answer lies in a group that the caller may not view.
+func (v *View) decideSender(t *term, g *store.Group) (result truth, decided bool) {
+	byAddress := t.op == schema.Equal && !t.exact
+	for _, source := range v.senderGroups(g) {
+		if !v.mayView(source) || !byAddress && !v.sendsRosters() {
+			result = max(result, undefined)
+		} else if byAddress {
+			for n := range t.addressees.All() {
+				result = max(result, v.placeOf(v.snap.Subject(n), source, unnamed))
+			}
+		}
+	}
+	return result, byAddress || result == undefined
+}
+
+// mailableBy returns every group that any of people may mail as a member of it
+// or of a sender group, and some others.
+func (v *View) mailableBy(people store.Subjects) store.Groups {
+	var sets []store.Groups
+	for person := range people.All() {
+		groups := v.snap.MemberOf(person)
+		sets = append(sets, groups)
+		for n := range groups.All() {
+			sets = append(sets, v.snap.CitedBy(n))
+		}
+	}
+	return numset.Union(sets)
+}
+
+// warnOfUnseenSenders tells when a mail system would turn a sender group's members away.
+func (d *draft) warnOfUnseenSenders(source *store.Group) {
+	systems := d.snap.GroupByID(schema.MailSystems)
+	if systems == nil {
+		return
+	}
+	for n := range systems.Effective.All() {
+		if s := d.snap.Subject(n); s.Kind == schema.AppMember && !d.d.viewOf(d.state, callerFor(s)).mayView(source) {
+			d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", s.Name, source.ID)
+		}
+	}
+}
