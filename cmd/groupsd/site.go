@@ -12,6 +12,7 @@ import (
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
 	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -91,7 +92,8 @@ func openSite(dir string, cfg *config.Config, log zerolog.Logger) (*site, error)
 func newSite(dir string, cfg *config.Config, log zerolog.Logger, st *store.Store) *site {
 	return &site{
 		dir: dir, config: cfg, log: log, store: st,
-		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version()}),
+		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version(),
+			Upstream: upstream.New(cfg.Upstream, dir)}),
 	}
 }
 

@@ -71,6 +71,9 @@ func (d *Directory) checkSecret(name schema.AppName, secret string) (Caller, boo
 }
 
 func (d *Directory) checkPassword(ctx context.Context, id schema.NetID, password string) (Caller, error) {
+	if d.upstream != nil {
+		return d.checkUpstream(ctx, id, password)
+	}
 	person := d.store.Snapshot().Person(id)
 	hash, err := d.hashPassword(ctx, parsePasswordHash(loginOf(person).Secret), password)
 	if err != nil {

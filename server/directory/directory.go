@@ -16,6 +16,8 @@ type Options struct {
 	Site    *schema.Site
 	Config  Config // the zero value stands for DefaultConfig
 	Version string // served as vendorVersion
+	// Upstream, if not nil, checks people's passwords in place of the stored ones.
+	Upstream PasswordCheck
 }
 
 // Directory hands out views of a store. It is safe for concurrent use.
@@ -30,6 +32,7 @@ type Directory struct {
 	scans    slots
 	hashes   slots
 	failures *throttle
+	upstream PasswordCheck
 }
 
 // New returns the directory over st.
@@ -40,7 +43,7 @@ func New(st *store.Store, opts Options) *Directory {
 	d := &Directory{
 		store: st, site: opts.Site, config: config, version: cmp.Or(opts.Version, "devel"),
 		scans: make(slots, cmp.Or(config.MaxScans, half)), hashes: make(slots, cmp.Or(config.MaxHashes, half)),
-		failures: newThrottle(config),
+		failures: newThrottle(config), upstream: opts.Upstream,
 	}
 	d.fixed = d.fixedEntries()
 	return d

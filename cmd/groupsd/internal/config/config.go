@@ -13,6 +13,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/ldap"
+	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
@@ -37,6 +38,7 @@ type Config struct {
 
 	Directory directory.Config `toml:"directory"`
 	LDAP      ldap.Config      `toml:"ldap"`
+	Upstream  upstream.Config  `toml:"upstream"`
 
 	Feeds    feed.Config     `toml:"feeds"`
 	Guards   job.Guards      `toml:"guards"`
@@ -62,6 +64,7 @@ func Default() *Config {
 
 		Directory: directory.DefaultConfig(),
 		LDAP:      ldap.DefaultConfig(),
+		Upstream:  upstream.DefaultConfig(),
 
 		Feeds:    feed.DefaultConfig(),
 		Guards:   job.DefaultGuards(),

@@ -1,0 +1,36 @@
+package directory
+
+import (
+	"context"
+	"crypto/rand"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// PasswordCheck asks the campus's own directory whether a password is a
+// person's. An error means that it could not tell.
+type PasswordCheck func(ctx context.Context, id schema.NetID, password string) (bool, error)
+
+// decoy is asked about in place of a name that may not bind.
+const decoy schema.NetID = "groupsd-no-such-id"
+
+// checkUpstream asks upstream about every bind, so that an unknown name fares
+// like a wrong password whether or not upstream answers. Only an Active
+// person's name and password are passed on: others could lock, or guess at,
+// accounts there that are none of ours.
+func (d *Directory) checkUpstream(ctx context.Context, id schema.NetID, password string) (Caller, error) {
+	person := d.store.Snapshot().Person(id)
+	active := person != nil && person.State == store.Active
+	if !active {
+		id, password = decoy, rand.Text()
+	}
+	good, err := d.upstream(ctx, id, password)
+	switch {
+	case err != nil:
+		return Caller{}, &Error{Code: Unavailable, Message: "passwords cannot be checked now; try again later", cause: err}
+	case !good || !active:
+		return Caller{}, errCredentials
+	}
+	return callerFor(person), nil
+}
