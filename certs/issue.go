@@ -86,12 +86,7 @@ func RenewServer(dir string, cfg Config) error {
 		Subject:     pkix.Name{CommonName: "groupsd server"},
 		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
 	}
-	hosts := cfg.hosts()
-	// Given localhost, OpenLDAP's clients check the machine's name in its place.
-	if name, err := os.Hostname(); err == nil && hostPattern.MatchString(name) && !slices.Contains(hosts, name) {
-		hosts = append(hosts, name)
-	}
-	for _, host := range hosts {
+	for _, host := range cfg.hosts() {
 		if ip := net.ParseIP(host); ip != nil {
 			template.IPAddresses = append(template.IPAddresses, ip)
 		} else {
