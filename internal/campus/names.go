@@ -54,7 +54,7 @@ type field struct{ curriculum, name string }
 var fields = []field{
 	{"A A", "Aeronautics"}, {"ACCTG", "Accounting"}, {"ANTH", "Anthropology"}, {"ARCH", "Architecture"},
 	{"ART H", "Art History"}, {"ASTR", "Astronomy"}, {"B E", "Built Environments"}, {"BIOC", "Biochemistry"},
-	{"BIOL", "Biology"}, {"CHEM", "Chemistry"}, {"CLAS", "Classics"}, {"COM", "Communication"},
+	{"BIOL", "Biology"}, {"CHEM", "Chemistry"}, {"CLASSIC", "Classics"}, {"COM", "Communication"},
 	{"CSE", "Computer Science"}, {"DANCE", "Dance"}, {"DRAMA", "Drama"}, {"E E", "Electrical Engineering"},
 	{"ECON", "Economics"}, {"EDC&I", "Curriculum & Instruction"}, {"ENGL", "English"}, {"EPI", "Epidemiology"},
 	{"FISH", "Fisheries"}, {"FRENCH", "French"}, {"GEOG", "Geography"}, {"HIST", "History"},
