@@ -3,6 +3,9 @@ package schema
 // arc is the OID under which groupsd's own schema stands (ITU-T X.667).
 const arc = "2.25.198217635210947305286349115428740263517"
 
+// Arc is that OID, for schema that is made from data.
+const Arc = arc
+
 // Usage tells when an attribute is sent.
 type Usage uint8
 

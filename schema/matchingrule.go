@@ -43,6 +43,8 @@ var matchingRules = []MatchingRule{
 	{SubstringsRule, "1.3.6.1.4.1.1466.109.114.3", "caseIgnoreIA5SubstringsMatch", ASCIISyntax},
 	{EqualityRule, "1.3.6.1.1.16.2", "uuidMatch", UUIDSyntax},
 	{OrderingRule, "1.3.6.1.1.16.3", "uuidOrderingMatch", UUIDSyntax},
+	{EqualityRule, arc + ".4.1", "numberMatch", NumberSyntax},
+	{OrderingRule, arc + ".4.2", "numberOrderingMatch", NumberSyntax},
 	// Active Directory's in-chain rule. Memberships are flattened, so it is equality.
 	{EqualityRule, "1.2.840.113556.1.4.1941", "inChainMatch", DNSyntax},
 }
@@ -59,5 +61,8 @@ func LookupRule(name string) (MatchingRule, bool) {
 
 // AppliesTo reports whether the rule can compare values of syntax x.
 func (r MatchingRule) AppliesTo(x Syntax) bool {
+	if x == NumberSyntax && (r.syntax == IntegerSyntax || r.syntax == TextSyntax && r.Use != OrderingRule) {
+		return true
+	}
 	return r.syntax == x || r.syntax <= ASCIISyntax && x <= ASCIISyntax
 }

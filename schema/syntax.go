@@ -23,6 +23,7 @@ const (
 	BooleanSyntax
 	TimeSyntax
 	UUIDSyntax
+	NumberSyntax // decimal numbers by value, and anything else as text
 	attributeTypeSyntax
 	objectClassSyntax
 	matchingRuleSyntax
@@ -46,6 +47,7 @@ var syntaxes = [...]struct{ oid, description, equality, ordering, substrings str
 	BooleanSyntax:       {rfc4517 + "7", "Boolean", "booleanMatch", "", ""},
 	TimeSyntax:          {rfc4517 + "24", "Generalized Time", "generalizedTimeMatch", "generalizedTimeOrderingMatch", ""},
 	UUIDSyntax:          {"1.3.6.1.1.16.1", "UUID", "uuidMatch", "uuidOrderingMatch", ""},
+	NumberSyntax:        {arc + ".3.1", "Number or Code", "numberMatch", "numberOrderingMatch", "caseIgnoreSubstringsMatch"},
 	attributeTypeSyntax: {rfc4517 + "3", "Attribute Type Description", firstOIDKey, "", ""},
 	objectClassSyntax:   {rfc4517 + "37", "Object Class Description", firstOIDKey, "", ""},
 	matchingRuleSyntax:  {rfc4517 + "30", "Matching Rule Description", firstOIDKey, "", ""},
@@ -75,6 +77,8 @@ func (x Syntax) Key(value string) (string, bool) {
 	case IntegerSyntax:
 		n, err := strconv.ParseInt(strings.TrimSpace(value), 10, 64)
 		return fmt.Sprintf("%016x", uint64(n)^1<<63), err == nil
+	case NumberSyntax:
+		return numberKey(value), value != ""
 	case BooleanSyntax:
 		key := Fold(value)
 		return key, key == "true" || key == "false"
