@@ -7,10 +7,13 @@ import (
 )
 
 // Compare reports whether an entry, as the caller sees it, has a value.
-func (v *View) Compare(_ context.Context, dn, attribute, value string) (bool, error) {
+func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, error) {
 	name, err := v.locate(dn)
 	if err != nil {
 		return false, err
+	}
+	if v.inquiry == nil && inWorkforce(name.Place) {
+		return v.compareWorkforce(ctx, dn, attribute, value)
 	}
 	e, err := v.entryAt(name)
 	if err != nil {
@@ -25,6 +28,9 @@ func (v *View) Compare(_ context.Context, dn, attribute, value string) (bool, er
 	}
 	// A membership is never a missing attribute: that would tell an empty group from one whose members are hidden.
 	if result, decided := e.decide(&t); decided {
+		if result == undefined && v.inquiry != nil {
+			return false, refuse(InsufficientAccess, "your data level does not allow %s in this record", t.attr.Name)
+		}
 		if result == undefined && t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf {
 			return false, refuse(InsufficientAccess, "you may not view the members of this group")
 		}

@@ -16,6 +16,8 @@ type Options struct {
 	Site    *schema.Site
 	Config  Config // the zero value stands for DefaultConfig
 	Version string // served as vendorVersion
+
+	Workforce WorkforceOptions
 	// Upstream, if not nil, checks people's passwords in place of the stored ones.
 	Upstream PasswordCheck
 }
@@ -32,7 +34,9 @@ type Directory struct {
 	scans    slots
 	hashes   slots
 	failures *throttle
-	upstream PasswordCheck
+
+	workforce workforceState
+	upstream  PasswordCheck
 }
 
 // New returns the directory over st.
@@ -46,6 +50,7 @@ func New(st *store.Store, opts Options) *Directory {
 		failures: newThrottle(config), upstream: opts.Upstream,
 	}
 	d.fixed = d.fixedEntries()
+	d.workforce.configure(opts.Workforce)
 	return d
 }
 

@@ -32,7 +32,12 @@ type term struct {
 }
 
 // attribute finds an attribute type by name or OID, or returns nil.
-func (v *View) attribute(name string) *schema.AttributeType { return schema.LookupAttribute(name) }
+func (v *View) attribute(name string) *schema.AttributeType {
+	if v.inquiry != nil {
+		return v.inquiry.attribute(name)
+	}
+	return schema.LookupAttribute(name)
+}
 
 func (v *View) compile(f *schema.Filter) term {
 	t := term{op: f.Op}
@@ -63,7 +68,7 @@ func (v *View) compileOn(attr *schema.AttributeType, f *schema.Filter) term {
 		ok = v.compileExtensible(&t, f)
 	case f.Op == schema.Substrings:
 		ok = t.setPieces(f.Initial, f.Any, f.Final)
-	case f.Op == schema.Approx && attr.Syntax == schema.TextSyntax && attr != schema.AttrIsMemberOf:
+	case f.Op == schema.Approx && attr.Syntax.ForSubstrings() == schema.TextSyntax && attr != schema.AttrIsMemberOf:
 		t.key = schema.FoldLoosely(f.Value)
 	case f.Op == schema.GreaterOrEqual || f.Op == schema.LessOrEqual:
 		ok = attr.Syntax.Ordered() && v.setValue(&t, f.Value)
@@ -137,7 +142,7 @@ func (v *View) setValue(t *term, value string) (ok bool) {
 func (t *term) setPieces(initial string, middle []string, final string) bool {
 	t.pieces = append(append([]string{initial}, middle...), final)
 	for i, piece := range t.pieces {
-		key, _ := t.attr.Syntax.Key(piece)
+		key, _ := t.attr.Syntax.ForSubstrings().Key(piece)
 		if key != "" && t.attr.Syntax != schema.PhoneSyntax {
 			if i > 0 && strings.HasPrefix(piece, " ") {
 				key = " " + key

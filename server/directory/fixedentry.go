@@ -63,9 +63,18 @@ func (d *Directory) rootDSE() *fixedEntry {
 		with(schema.AttrVendorVersion, d.version)
 }
 
-func (d *Directory) subschema() *fixedEntry {
+// subschema follows the workforce columns that are loaded.
+func (v *View) subschema() (entry, error) {
+	c, err := v.catalog()
+	if err != nil {
+		return nil, err
+	}
+	return c.subschema, nil
+}
+
+func subschemaWith(types []*schema.AttributeType, classes []schema.ObjectClass) *fixedEntry {
 	e := newFixedEntry(schema.SubschemaDN, "subentry", "subschema").with(schema.AttrCN, "Subschema")
-	values := schema.Subschema(nil, nil)
+	values := schema.Subschema(types, classes)
 	for _, attr := range []*schema.AttributeType{schema.AttrSyntaxes, schema.AttrMatchingRules, schema.AttrAttributeTypes, schema.AttrObjectClasses} {
 		e.with(attr, values[attr]...)
 	}
@@ -84,7 +93,7 @@ func (v *View) branchDN(branch schema.Place) string { return v.d.fixed[branch].d
 
 // fixedEntries builds the entries that no change affects.
 func (d *Directory) fixedEntries() map[schema.Place]*fixedEntry {
-	entries := map[schema.Place]*fixedEntry{schema.AtRootDSE: d.rootDSE(), schema.AtSubschema: d.subschema(), schema.AtBase: d.baseEntry()}
+	entries := map[schema.Place]*fixedEntry{schema.AtRootDSE: d.rootDSE(), schema.AtBase: d.baseEntry()}
 	for branch, name := range branchNames {
 		entries[branch] = newFixedEntry("ou="+name+","+d.site.Base(), "organizationalUnit").with(schema.AttrOU, name).inTree(true)
 	}

@@ -102,9 +102,13 @@ func (m *matcher) matchValue(t *term, value string) bool {
 	case t.op == schema.Approx:
 		return schema.FoldLoosely(value) == t.key
 	}
-	key, ok := t.attr.Syntax.Key(value)
+	syntax := t.attr.Syntax
+	if t.op == schema.Substrings {
+		syntax = syntax.ForSubstrings()
+	}
+	key, ok := syntax.Key(value)
 	switch {
-	case !ok:
+	case !ok || !syntax.Comparable(key, t.key):
 		return false
 	case t.op == schema.Substrings:
 		return hasPieces(key, t.pieces)

@@ -42,6 +42,9 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 	if err != nil {
 		return Outcome{}, err
 	}
+	if v.inquiry == nil && v.reachesWorkforce(base, q.Scope) {
+		return v.searchWorkforce(ctx, q, w)
+	}
 	s := &search{
 		matcher: matcher{View: v}, renderer: renderer{selection: v.selectionOf(q.Attributes), typesOnly: q.TypesOnly},
 		ctx: ctx, query: q, writer: w, filter: v.compile(&q.Filter), sizeLimit: v.sizeLimit(q.SizeLimit),

@@ -91,7 +91,7 @@ func (s *search) sendSorted(order []sortKey) {
 			sorted = append(sorted, sortedEntry{int32(at.section), at.number, keys})
 			return true
 		})
-		if s.err != nil {
+		if s.err != nil || s.inquiry != nil && s.inquiry.fault != nil {
 			return
 		}
 		slices.SortFunc(sorted, compare)

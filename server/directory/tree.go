@@ -35,6 +35,12 @@ func (v *View) locate(dn string) (schema.Name, error) {
 
 // entryAt returns the entry with a name. A hidden one fails like a missing one.
 func (v *View) entryAt(name schema.Name) (entry, error) {
+	if inWorkforce(name.Place) {
+		return v.workforceEntry(name)
+	}
+	if name.Place == schema.AtSubschema {
+		return v.subschema()
+	}
 	e, parent := v.find(name)
 	if e != nil && !name.Beyond {
 		return e, nil
@@ -67,7 +73,7 @@ func (v *View) find(name schema.Name) (e entry, parent schema.Place) {
 			return e, 0
 		}
 		return nil, schema.AtApps
-	case schema.AtPeople, schema.AtGroups, schema.AtApps, schema.AtBase, schema.AtRootDSE, schema.AtSubschema:
+	case schema.AtPeople, schema.AtGroups, schema.AtApps, schema.AtBase, schema.AtRootDSE:
 		return v.d.fixed[name.Place], 0
 	case schema.Outside:
 		return nil, schema.Outside
@@ -101,6 +107,9 @@ func (v *View) sections(base schema.Name, scope Scope, t *term) ([]section, erro
 		for _, branch := range branches {
 			sections = v.appendBranch(sections, branch, t, true, scope != SingleLevel)
 		}
+	}
+	if v.inquiry != nil {
+		return v.appendWorkforce(sections, base, scope, t)
 	}
 	return sections, nil
 }

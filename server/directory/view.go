@@ -63,6 +63,7 @@ type View struct {
 	powers power
 
 	lineages map[store.GroupNum]lineage
+	inquiry  *recordInquiry // set only for a query that may reach workforce data
 }
 
 // View returns c's view. A caller whose login has ended has the anonymous one.

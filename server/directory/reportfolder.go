@@ -1,0 +1,127 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store"
+)
+
+// ReportFolder is a folder whose reports the caller may list and run.
+type ReportFolder struct {
+	Name workforce.Folder `json:"name"`
+	// Manages tells whether the caller may save and delete reports in it.
+	Manages bool `json:"manages"`
+}
+
+// customFolders holds, by name, the folders under the standard one.
+var customFolders = store.NewTable[struct{}]("workforce-folder")
+
+// rightsOn tells what the grant allows in a folder. No role reaches another's private one.
+func (g *grant) rightsOn(f workforce.Folder) (views, manages bool) {
+	if f == workforce.PrivateFolder || g.Role == workforce.SecurityAdmin {
+		return true, true
+	}
+	if area, isAgency := f.Area(); isAgency {
+		return g.covers(area), g.covers(area) && g.PowerUser
+	}
+	return true, false
+}
+
+// shelf is a folder that was opened with the caller's rights.
+type shelf struct {
+	ReportFolder
+	grant *grant
+	// prefix starts the keys of its reports. A private folder's holds the owner's
+	// number, so a later holder of the NetID starts with an empty one.
+	prefix string
+}
+
+func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) {
+	g, err := v.needGrant()
+	if err != nil {
+		return nil, err
+	}
+	if name, err = workforce.ParseFolder(string(name)); err != nil {
+		return nil, refuse(NamingViolation, "%v", err)
+	}
+	views, manages := g.rightsOn(name)
+	_, isAgency := name.Area()
+	switch {
+	case !views:
+		return nil, refuse(InsufficientAccess, "%s is not the folder of one of your agencies", name)
+	case toManage && !manages && isAgency:
+		return nil, refuse(InsufficientAccess, "only a power user of the agency may change %s", name)
+	case toManage && !manages:
+		return nil, refuse(InsufficientAccess, "only a security-admin may change %s", name)
+	case name == workforce.PrivateFolder:
+		return &shelf{ReportFolder{name, manages}, g, fmt.Sprintf("%s/%d\x00", name, g.Subject)}, nil
+	case name.Custom():
+		if _, found, err := customFolders.Get(v.snap, string(name)); err != nil || !found {
+			return nil, cmp.Or[error](err, refuse(NoSuchObject, "there is no folder %s", name))
+		}
+	}
+	return &shelf{ReportFolder{name, manages}, g, string(name) + "\x00"}, nil
+}
+
+// ReportFolders lists the caller's folders: the private one, the agencies', then the standard ones.
+func (v *View) ReportFolders() ([]ReportFolder, error) {
+	g, err := v.needGrant()
+	if err != nil {
+		return nil, err
+	}
+	names := []workforce.Folder{workforce.StandardFolder}
+	for _, area := range g.areas {
+		names = append(names, workforce.AgencyFolder(area))
+	}
+	err = errors.Join(
+		customFolders.Scan(v.snap, "", func(name string, _ struct{}) bool { names = append(names, workforce.Folder(name)); return true }),
+		reports.Scan(v.snap, string(workforce.AgencyFolder("")), func(_ string, r savedReport) bool { names = append(names, r.Folder); return true }))
+	slices.Sort(names)
+	var folders []ReportFolder
+	for _, name := range slices.Insert(slices.Compact(names), 0, workforce.PrivateFolder) {
+		if views, manages := g.rightsOn(name); views {
+			folders = append(folders, ReportFolder{name, manages})
+		}
+	}
+	return folders, err
+}
+
+// CreateReportFolder makes a folder standard/NAME, for a security administrator.
+func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) error {
+	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
+		if _, found, err := customFolders.Get(d.snap, string(name)); err != nil || found {
+			return cmp.Or[error](err, refuse(AlreadyExists, "the folder %s already exists", name))
+		}
+		return customFolders.Put(&d.change, string(name), struct{}{})
+	})
+}
+
+// DeleteReportFolder removes an empty folder standard/NAME, for a security administrator.
+func (v *View) DeleteReportFolder(ctx context.Context, name workforce.Folder) error {
+	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
+		if held, err := d.Reports(name); err != nil || len(held) > 0 {
+			return cmp.Or[error](err, refuse(NotAllowedOnNonLeaf, "%s still holds reports; delete them first", name))
+		}
+		customFolders.Delete(&d.change, string(name))
+		return nil
+	})
+}
+
+func (v *View) changeFolders(ctx context.Context, name workforce.Folder, change func(*draft, workforce.Folder) error) error {
+	_, err := v.update(ctx, func(d *draft) error {
+		if _, err := d.openFolder(workforce.StandardFolder, true); err != nil {
+			return err
+		}
+		name, err := workforce.ParseFolder(string(name))
+		if err != nil || !name.Custom() {
+			return refuse(NamingViolation, "only folders named standard/NAME can be made and deleted; NAME has up to 80 letters, digits, spaces and . _ -")
+		}
+		return change(d, name)
+	})
+	return err
+}

@@ -1,0 +1,190 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/workforce"
+)
+
+// ReportResult is what a report gave one caller.
+type ReportResult struct {
+	Columns []string   `json:"columns"`
+	Rows    [][]string `json:"rows"`
+	// Notes say how the caller's level narrowed the result.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// WriteCSV writes a header and the rows. Text that a spreadsheet would take for
+// a formula gets a leading apostrophe.
+func (r *ReportResult) WriteCSV(w io.Writer) error {
+	out := csv.NewWriter(w)
+	for _, row := range slices.Concat([][]string{r.Columns}, r.Rows) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			// Folding finds the full-width signs too.
+			if folded := schema.Fold(cell); folded != "" && strings.Contains("=+-@", folded[:1]) && !schema.IsNumber(cell) {
+				cell = "'" + cell
+			}
+			cells[i] = cell
+		}
+		if err := out.Write(cells); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// reportRun is a report that was checked against its universe and the caller's grant.
+type reportRun struct {
+	*View
+	universe *universe
+	level    workforce.Level
+	query    Query
+	columns  []*schema.AttributeType
+}
+
+// prepareReport refuses what LDAP would pass over in silence, such as a misspelt column.
+func (v *View) prepareReport(r Report) (*reportRun, error) {
+	name, errUniverse := workforce.ParseUniverse(string(r.Universe))
+	filter, errFilter := schema.ParseFilter(r.Filter)
+	err := cmp.Or(errUniverse, errFilter)
+	if err != nil {
+		return nil, refuse(InvalidSyntax, "%v", err)
+	}
+	run := &reportRun{query: Query{Filter: filter}}
+	for _, column := range r.Columns {
+		attr, _ := workforce.AttributeName(column) // takes the feed's spelling too
+		run.query.Attributes = append(run.query.Attributes, attr)
+	}
+	if run.View, err = v.inquire(&run.query); err != nil {
+		return nil, err
+	}
+	in := run.inquiry
+	if run.universe, run.level = in.universes[name], v.level(in.grant, name); run.level == "" {
+		return nil, errNoGrant(name)
+	}
+	if len(run.universe.columns) == 0 {
+		return nil, refuse(NoSuchObject, "the universe %s has not been loaded; run the workforce sync first", name)
+	}
+	for i, column := range run.query.Attributes {
+		attr := in.attribute(column)
+		if !slices.Contains(run.universe.columns, attr) {
+			return nil, run.noColumn(r.Columns[i])
+		}
+		run.columns = append(run.columns, attr)
+	}
+	if len(r.Columns) == 0 {
+		run.columns = slices.DeleteFunc(slices.Clone(run.universe.columns), run.withheld)
+	}
+	return run, run.checkFilter(&filter)
+}
+
+func (r *reportRun) withheld(attr *schema.AttributeType) bool {
+	return r.inquiry.classes[attr]&workforce.Secure != 0 && !r.level.Secure()
+}
+
+func (r *reportRun) noColumn(name string) error {
+	return refuse(UndefinedAttributeType, "%s has no column %.80q; it has %s", r.universe.name, name, strings.Join(namesOf(r.universe.columns), ", "))
+}
+
+func (r *reportRun) checkFilter(f *schema.Filter) error {
+	for i := range f.Operands {
+		if err := r.checkFilter(&f.Operands[i]); err != nil {
+			return err
+		}
+	}
+	switch {
+	case f.Op == schema.And || f.Op == schema.Or || f.Op == schema.Not:
+	case (f.Attribute != "" || f.Op != schema.Extensible) && !slices.Contains(r.universe.types, r.attribute(f.Attribute)):
+		return r.noColumn(f.Attribute)
+	case r.compile(f).spoilt:
+		return refuse(InvalidSyntax, "the filter's test of %s does not suit that column; one of whole numbers, for example, takes neither fractions nor *", cmp.Or(f.Attribute, "every column"))
+	}
+	return nil
+}
+
+func (r *reportRun) columnNames() []string { return namesOf(r.columns) }
+
+func namesOf(types []*schema.AttributeType) (names []string) {
+	for _, attr := range types {
+		names = append(names, attr.Name)
+	}
+	return names
+}
+
+// RunReport runs a saved report with the caller's rights, exactly as a search would.
+func (v *View) RunReport(ctx context.Context, folder workforce.Folder, name string) (*ReportResult, error) {
+	s, err := v.openFolder(folder, false)
+	if err != nil {
+		return nil, err
+	}
+	saved, err := v.savedReport(s, name)
+	if err != nil {
+		return nil, err
+	}
+	if saved.Filter, err = v.filterOf(s, saved); err != nil {
+		return nil, err
+	}
+	run, err := v.prepareReport(saved.Report)
+	if err != nil {
+		return nil, err
+	}
+	result, err := run.collect(ctx)
+	if err == nil {
+		err = run.auditInquiry(ctx, AuditReport, string(s.Name)+"/"+saved.Name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	run.noteUse(ctx)
+	return result, nil
+}
+
+func (r *reportRun) collect(ctx context.Context) (*ReportResult, error) {
+	records, err := r.enter(r.universe)
+	if err != nil {
+		return nil, err
+	}
+	in, limit := r.inquiry, r.d.workforce.Config.MaxReportRows
+	result := &ReportResult{Columns: r.columnNames(), Rows: [][]string{}}
+	s := &search{matcher: matcher{View: r.View}, ctx: ctx, query: &r.query, filter: r.compile(&r.query.Filter), sections: []section{records.section}}
+	defer s.endScan()
+	s.walk(position{}, func(_ position, e entry) bool {
+		row, withSecure := make([]string, len(r.columns)), false
+		for i, attr := range r.columns {
+			for _, value := range e.values(attr, s.matcher.room[:0]).Values {
+				row[i], withSecure = value, withSecure || in.classes[attr]&workforce.Secure != 0
+			}
+		}
+		records.count(withSecure)
+		result.Rows = append(result.Rows, row)
+		return len(result.Rows) <= limit
+	})
+	if err := cmp.Or(in.fault, s.err); err != nil {
+		return nil, err
+	}
+	if len(result.Rows) > limit {
+		// Even this answer tells of a filter's secure values.
+		records.rows, records.secureRows = 0, 0
+		return nil, cmp.Or[error](r.auditInquiry(ctx, AuditReport, ""),
+			refuse(SizeLimitExceeded, "the report has more than %d rows (workforce.max_report_rows); narrow its filter", limit))
+	}
+	if note := in.diagnostic(); note != "" {
+		result.Notes = append(result.Notes, note)
+	}
+	switch named := (columnSet{named: slices.Concat(r.columns, in.tested.named)}); {
+	case !in.involves(named, r.universe, workforce.Secure):
+	case !r.level.Secure():
+		result.Notes = append(result.Notes, "your level has no secure data: those columns are empty, and a filter on one matches nothing")
+	case r.level == workforce.LimitedSecure && !records.narrowed:
+		result.Notes = append(result.Notes, "secure data is limited to your business areas: elsewhere those columns are empty, and a filter on one matches nothing")
+	}
+	return result, nil
+}

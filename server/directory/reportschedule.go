@@ -1,0 +1,210 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/robfig/cron/v3"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store"
+)
+
+// ReportSchedule runs a report with its owner's rights, and writes the result to a file.
+type ReportSchedule struct {
+	Folder workforce.Folder `json:"folder"`
+	Report string           `json:"report"`
+	// Cron has five fields, or is a word such as @daily.
+	Cron string `json:"cron"`
+	// File is a name without a folder. Each owner's files stand apart.
+	File string `json:"file"`
+	// Next is when it is due. Set it in scheduling to choose the first run.
+	Next time.Time `json:"next"`
+
+	// The rest is ignored in scheduling.
+	Owner     schema.NetID `json:"owner"`
+	LastRun   time.Time    `json:"lastRun,omitzero"`
+	LastError string       `json:"lastError,omitempty"`
+}
+
+// schedule is a ReportSchedule as it is stored. Like a grant, it is tied to one stay of its owner.
+type schedule struct {
+	ReportSchedule
+	Subject   store.SubjectNum `json:"subject"`
+	Since     store.Stamp      `json:"since"`
+	ReportKey string           `json:"reportKey"`
+}
+
+var schedules = store.NewTable[schedule]("workforce-schedule")
+
+func (s *schedule) key() string { return string(s.Owner) + "\x00" + s.ReportKey }
+
+func (s *schedule) allowedBy(g *grant) bool {
+	return g != nil && !g.Role.Secure() && g.Subject == s.Subject && g.Since == s.Since
+}
+
+func (s *schedule) after(t time.Time, zone *time.Location) (time.Time, error) {
+	const shortest = time.Minute
+	// The parser panics on a zone with nothing after it, and the campus's zone is the one that counts.
+	if !strings.Contains(s.Cron, "TZ=") {
+		parsed, err := cron.ParseStandard(s.Cron)
+		if every, isInterval := parsed.(cron.ConstantDelaySchedule); err == nil && (!isInterval || every.Delay >= shortest) {
+			if next := parsed.Next(t.In(zone)); !next.IsZero() {
+				return next.UTC(), nil
+			}
+		}
+	}
+	return time.Time{}, refuse(InvalidSyntax, `%.80q is not a schedule such as "0 6 * * mon" or @daily, at most once a minute`, s.Cron)
+}
+
+// ScheduleReport schedules a report for the caller, in place of their earlier
+// schedule of it. zone is the one in which the cron fields are read.
+func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *time.Location) (ReportSchedule, error) {
+	var s schedule
+	_, err := v.update(ctx, func(d *draft) error {
+		folder, err := d.openFolder(asked.Folder, false)
+		if err != nil {
+			return err
+		}
+		g := folder.grant
+		if g.Role.Secure() {
+			return refuse(InsufficientAccess, "the role %s has access to secure data, so it cannot schedule reports", g.Role)
+		}
+		r, err := d.savedReport(folder, asked.Report)
+		if err != nil {
+			return err
+		}
+		if d.level(g, r.Universe) == "" {
+			return errNoGrant(r.Universe)
+		}
+		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name)}
+		if err := workforce.CheckName(s.File); err != nil {
+			return refuse(NamingViolation, "the file has no folder of its own choosing, and %v", err)
+		}
+		next, errCron := s.after(d.d.store.Now(), zone)
+		others, err := d.ReportSchedules()
+		if slices.ContainsFunc(others, func(o ReportSchedule) bool {
+			return strings.EqualFold(o.File, s.File) && (o.Folder != s.Folder || schema.Fold(o.Report) != schema.Fold(s.Report))
+		}) {
+			return refuse(AlreadyExists, "another of your schedules writes %s", s.File)
+		}
+		s.Next = cmp.Or(asked.Next.UTC(), next)
+		return cmp.Or(errCron, err, schedules.Put(&d.change, s.key(), s))
+	})
+	return s.ReportSchedule, err
+}
+
+// UnscheduleReport stops the caller's schedule of a report, even one in a folder that they no longer see.
+func (v *View) UnscheduleReport(ctx context.Context, folder workforce.Folder, report string) error {
+	folder, _ = workforce.ParseFolder(string(folder)) // no schedule has the name that a failure gives
+	_, err := v.update(ctx, func(d *draft) error {
+		g, err := d.needGrant()
+		if err != nil {
+			return err
+		}
+		err = d.stopSchedules(func(s *schedule) bool {
+			return s.allowedBy(g) && s.Folder == folder && schema.Fold(s.Report) == schema.Fold(report)
+		})
+		if err == nil && d.change.Empty() {
+			err = refuse(NoSuchObject, "you have no schedule of a report %.80q in that folder", report)
+		}
+		return err
+	})
+	return err
+}
+
+// ReportSchedules lists the caller's schedules.
+func (v *View) ReportSchedules() ([]ReportSchedule, error) {
+	g, err := v.needGrant()
+	if err != nil {
+		return nil, err
+	}
+	own := []ReportSchedule{}
+	err = schedules.Scan(v.snap, string(g.Holder)+"\x00", func(_ string, s schedule) bool {
+		if s.allowedBy(g) {
+			own = append(own, s.ReportSchedule)
+		}
+		return true
+	})
+	return own, err
+}
+
+func (d *draft) stopSchedules(which func(*schedule) bool) error {
+	stopped := 0
+	err := schedules.Scan(d.snap, "", func(key string, s schedule) bool {
+		if which(&s) {
+			schedules.Delete(&d.change, key)
+			stopped++
+		}
+		return true
+	})
+	if stopped > 0 {
+		d.warn("report schedules stopped: %d", stopped)
+	}
+	return err
+}
+
+// RunDueReports runs each schedule that is due, once however many runs it has
+// missed, and hands the result to deliver. A schedule whose owner has left is
+// removed. It returns those that it ran, of which each tells how it went.
+func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) ([]ReportSchedule, error) {
+	var due []schedule
+	now := d.store.Now().UTC()
+	err := schedules.Scan(d.store.Snapshot(), "", func(_ string, s schedule) bool {
+		if !s.Next.After(now) {
+			due = append(due, s)
+		}
+		return true
+	})
+	var ran []ReportSchedule
+	for i := 0; i < len(due) && err == nil; i++ {
+		var done *schedule
+		if done, err = d.runSchedule(ctx, due[i], zone, deliver); err == nil {
+			err = d.settleSchedule(ctx, due[i], done)
+		}
+		if done != nil {
+			ran = append(ran, done.ReportSchedule)
+		}
+	}
+	return ran, err
+}
+
+// runSchedule returns s as it stands after its run, or nil if it may no longer run.
+func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) (*schedule, error) {
+	owner := d.View(Caller{subject: s.Subject, since: s.Since, command: true})
+	g, errGrant := owner.grant()
+	_, stands, err := schedules.Get(owner.snap, s.key())
+	if err := errors.Join(errGrant, err); err != nil || !stands || !s.allowedBy(g) {
+		return nil, err
+	}
+	result, err := owner.RunReport(ctx, s.Folder, s.Report)
+	if err == nil {
+		err = deliver(s.ReportSchedule, result)
+	}
+	if s.LastRun, s.LastError = d.store.Now().UTC(), ""; err != nil {
+		s.LastError = err.Error()
+	}
+	s.Next, err = s.after(s.LastRun, zone)
+	return &s, cmp.Or(ctx.Err(), err)
+}
+
+// settleSchedule stores done, or removes the schedule if that is nil, unless it was changed meanwhile.
+func (d *Directory) settleSchedule(ctx context.Context, was schedule, done *schedule) error {
+	_, err := d.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+		if now, found, err := schedules.Get(snap, was.key()); err != nil || !found || now != was {
+			return nil, err
+		}
+		c := &store.ChangeSet{Author: store.Author{Process: "reports"}}
+		if done == nil {
+			schedules.Delete(c, was.key())
+			return c, nil
+		}
+		return c, schedules.Put(c, was.key(), *done)
+	})
+	return err
+}

@@ -1,0 +1,254 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/store/records"
+)
+
+// GrantTerms are what a workforce grant gives, and on whose word.
+type GrantTerms struct {
+	Role       workforce.Role       `json:"role"`
+	Agencies   []string             `json:"agencies"`
+	Universes  []workforce.Universe `json:"universes"`
+	PowerUser  bool                 `json:"powerUser,omitempty"`
+	ApprovedBy string               `json:"approvedBy"`
+	NDASigned  time.Time            `json:"ndaSigned"`
+}
+
+// Grant is one person's access to workforce data.
+type Grant struct {
+	Holder schema.NetID `json:"holder"`
+	GrantTerms
+	Granted   time.Time `json:"granted"`
+	Confirmed time.Time `json:"confirmed"`
+	// Used is right to within a day.
+	Used time.Time `json:"used,omitzero"`
+	// Ended marks a grant whose holder has left. It gives nothing, even if they return.
+	Ended bool `json:"ended,omitempty"`
+}
+
+// grant is a Grant as it is stored. It is tied to one stay of one person.
+type grant struct {
+	Grant
+	Subject store.SubjectNum `json:"subject"`
+	Since   store.Stamp      `json:"since"`
+
+	areas []workforce.Area
+}
+
+var grants = store.NewTable[grant]("workforce-grant")
+
+func (g *grant) liveIn(snap *store.Snapshot) bool {
+	s := snap.Subject(g.Subject)
+	return s != nil && s.State == store.Active && s.Since == g.Since
+}
+
+func (g *grant) covers(area workforce.Area) bool { return slices.Contains(g.areas, area) }
+
+// grant returns the caller's, or nil. Nothing else gives access to workforce
+// data: no service group, and no acting for a holder.
+func (v *View) grant() (*grant, error) {
+	if v.self == nil || v.self.Kind != schema.PersonMember || v.caller.via != nil {
+		return nil, nil
+	}
+	found, held, err := grants.Get(v.snap, v.self.Name)
+	if err != nil || !held || found.Subject != v.self.Num || !found.liveIn(v.snap) {
+		return nil, err
+	}
+	g := new(found)
+	for _, agency := range g.Agencies {
+		g.areas = append(g.areas, workforce.AreaOf(agency))
+	}
+	return g, nil
+}
+
+func (v *View) needGrant() (*grant, error) {
+	g, err := v.grant()
+	if err == nil && g == nil {
+		err = refuse(InsufficientAccess, "this takes a workforce grant, which you do not have")
+	}
+	return g, err
+}
+
+// WorkforceGrant returns the caller's own grant, or nil.
+func (v *View) WorkforceGrant() (*Grant, error) {
+	g, err := v.grant()
+	if g == nil {
+		return nil, err
+	}
+	return &g.Grant, nil
+}
+
+// tidy checks the terms, and returns them without repeats.
+func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
+	role, err := workforce.ParseRole(string(t.Role))
+	tidied := GrantTerms{Role: role, PowerUser: t.PowerUser, ApprovedBy: strings.TrimSpace(t.ApprovedBy), NDASigned: t.NDASigned}
+	for _, name := range t.Universes {
+		u, fault := workforce.ParseUniverse(string(name))
+		tidied.Universes, err = append(tidied.Universes, u), cmp.Or(err, fault)
+	}
+	slices.Sort(tidied.Universes)
+	tidied.Universes = slices.Compact(tidied.Universes)
+	for _, agency := range t.Agencies {
+		agency = strings.Join(strings.Fields(agency), " ")
+		if agency == "" {
+			err = cmp.Or(err, errors.New("an agency cannot be empty"))
+		}
+		if !slices.ContainsFunc(tidied.Agencies, func(a string) bool { return workforce.AreaOf(a) == workforce.AreaOf(agency) }) {
+			tidied.Agencies = append(tidied.Agencies, agency)
+		}
+	}
+	const earliestZone = 14 * time.Hour // the date is the campus's
+	switch {
+	case err != nil:
+	case len(t.Agencies) == 0 || len(t.Universes) == 0:
+		err = errors.New("a grant names at least one agency and one universe")
+	case tidied.ApprovedBy == "":
+		err = errors.New("a grant needs the name of whoever approved it for the agency")
+	case t.NDASigned.IsZero():
+		err = errors.New("a grant needs the date on which the non-disclosure statement was signed")
+	case t.NDASigned.After(now.Add(earliestZone)):
+		err = errors.New("the non-disclosure statement cannot have been signed on a day yet to come")
+	case t.PowerUser && role.Secure():
+		err = errors.New("only agency-user, small-agency-user and enterprise-user can be power users")
+	}
+	if err != nil {
+		return tidied, refuse(ConstraintViolation, "%v", err)
+	}
+	return tidied, nil
+}
+
+// GrantAccess gives a person workforce access, in place of any that they had.
+func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerms) (Receipt, error) {
+	return v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("grant workforce access"); err != nil {
+			return err
+		}
+		now := d.d.store.Now().UTC()
+		terms, err := terms.tidy(now)
+		if err != nil {
+			return err
+		}
+		holder := d.snap.Person(id)
+		if holder == nil || holder.State != store.Active {
+			return unknownMember(id.Member())
+		}
+		old, had, err := grants.Get(d.snap, string(id))
+		if err != nil {
+			return err
+		}
+		g := grant{Grant: Grant{Holder: id, GrantTerms: terms, Granted: now, Confirmed: now}, Subject: holder.Num, Since: holder.Since}
+		if had && old.liveIn(d.snap) {
+			g.Used = old.Used
+			d.warn("this replaces the grant that %s had, as %s", id, old.Role)
+		}
+		return errors.Join(grants.Put(&d.change, string(id), g), d.stopSchedules(func(s *schedule) bool { return s.Owner == id && !s.allowedBy(&g) }),
+			d.audit(AuditRecord{Action: AuditGrant, Holder: id, Terms: &terms}))
+	})
+}
+
+// RevokeAccess removes a grant, whether or not it has ended, and stops its holder's schedules.
+func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, error) {
+	return v.changeGrant(ctx, id, func(d *draft, g grant) error {
+		grants.Delete(&d.change, string(id))
+		return errors.Join(d.stopSchedules(func(s *schedule) bool { return s.Owner == id }),
+			d.audit(AuditRecord{Action: AuditRevoke, Holder: id, Terms: &g.GrantTerms}))
+	})
+}
+
+// ConfirmAccess records that a grant is still needed.
+func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy string) (Receipt, error) {
+	return v.changeGrant(ctx, id, func(d *draft, g grant) (err error) {
+		if !g.liveIn(d.snap) {
+			return refuse(Unwilling, "the grant of %s ended when they left; revoke it, or grant anew", id)
+		}
+		g.ApprovedBy, g.Confirmed = approvedBy, d.d.store.Now().UTC()
+		if g.GrantTerms, err = g.tidy(g.Confirmed); err != nil {
+			return err
+		}
+		return errors.Join(grants.Put(&d.change, string(id), g), d.audit(AuditRecord{Action: AuditConfirm, Holder: id, Terms: &g.GrantTerms}))
+	})
+}
+
+func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*draft, grant) error) (Receipt, error) {
+	return v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("change workforce grants"); err != nil {
+			return err
+		}
+		g, found, err := grants.Get(d.snap, string(id))
+		if err != nil || !found {
+			return cmp.Or[error](err, refuse(NoSuchObject, "%s has no workforce grant", id))
+		}
+		return change(d, g)
+	})
+}
+
+// Grants lists every grant by holder, for a service administrator.
+func (v *View) Grants() ([]Grant, error) {
+	if err := v.needAdmin("list the workforce grants"); err != nil {
+		return nil, err
+	}
+	all := []Grant{}
+	err := grants.Scan(v.snap, "", func(_ string, g grant) bool {
+		g.Ended = !g.liveIn(v.snap)
+		all = append(all, g.Grant)
+		return true
+	})
+	return all, err
+}
+
+// GrantReview is a grant that one of its agencies should look at again.
+type GrantReview struct {
+	Agency string `json:"agency"`
+	// Reasons holds "left", or "unused", "unconfirmed" or both.
+	Reasons []string `json:"reasons"`
+	Grant
+}
+
+// ReviewGrants lists, by agency, the grants whose holders have left, and those
+// unused or unconfirmed for the review period.
+func (v *View) ReviewGrants() ([]GrantReview, error) {
+	all, err := v.Grants()
+	horizon := v.d.store.Now().AddDate(0, 0, -v.d.workforce.Config.ReviewDays)
+	due := []GrantReview{}
+	for _, g := range all {
+		var reasons []string
+		if cmp.Or(g.Used, g.Granted).Before(horizon) {
+			reasons = append(reasons, "unused")
+		}
+		if g.Confirmed.Before(horizon) {
+			reasons = append(reasons, "unconfirmed")
+		}
+		if g.Ended {
+			reasons = []string{"left"}
+		}
+		for _, agency := range g.Agencies {
+			if reasons != nil {
+				due = append(due, GrantReview{agency, reasons, g})
+			}
+		}
+	}
+	slices.SortStableFunc(due, func(a, b GrantReview) int { return cmp.Compare(workforce.AreaOf(a.Agency), workforce.AreaOf(b.Agency)) })
+	return due, err
+}
+
+// DiscardSecureData removes the secure values of every record, so that the next
+// sync can load them under another key.
+func (v *View) DiscardSecureData(ctx context.Context) error {
+	_, err := v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("discard the secure workforce data"); err != nil {
+			return err
+		}
+		return errors.Join(records.DiscardSecure(d.snap, &d.change), d.audit(AuditRecord{Action: AuditDiscard}))
+	})
+	return err
+}
