@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -73,8 +74,12 @@ func (r *Row) serialDate(column, text string) time.Time {
 func detectOrder(ctx context.Context, reader *Reader, layout *Layout) (DateOrder, error) {
 	lines := map[DateOrder]int{}
 	s := &scan{reader: reader, layout: layout}
+	dates := layout.spec.Dates
 	err := s.run(ctx, func(row *Row) {
-		for _, column := range layout.spec.Dates {
+		if isDate := layout.spec.IsDate; isDate != nil && dates == nil {
+			dates = slices.DeleteFunc(row.Columns(), func(column string) bool { return !isDate(column) })
+		}
+		for _, column := range dates {
 			if _, shown, err := parseDate(row.Text(column), DetectOrder); err == nil && !row.Misshapen() && lines[shown] == 0 {
 				lines[shown] = row.Line()
 			}

@@ -17,6 +17,8 @@ type Spec struct {
 	Optional []string
 	// Dates names those of the columns above that hold dates.
 	Dates []string
+	// IsDate, if set, takes the place of Dates for a feed whose columns are not known beforehand.
+	IsDate func(column string) bool
 	// Others keeps every further column too, under its name in snake_case.
 	Others bool
 	// Private keeps the values of cells out of all messages.

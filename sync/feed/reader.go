@@ -17,6 +17,8 @@ const progressStep = 1 << 14
 type Reader struct {
 	Set    Set
 	Config Config
+	// Has is the source's [Source.Has], for a job whose feeds are optional.
+	Has func(feed string) bool
 	// Progress, if set, is told now and then how many rows of a feed are read.
 	Progress func(name string, rows int)
 

@@ -73,6 +73,9 @@ func (g Guards) judge(p *Plan, feeds []feed.Summary) (reasons []string) {
 	for _, f := range feeds {
 		check("%s rows are invalid in "+strings.ReplaceAll(f.Name, "%", "%%"), f.Invalid, f.Rows, g.MaxInvalidPercent)
 	}
+	for _, set := range p.recordSets {
+		check("it would take %s records from "+set.name, set.Removed, set.Before, g.MaxGroupLossPercent)
+	}
 	groups := 0
 	for _, loss := range p.losses {
 		if loss.before >= g.LargeGroup && passes(loss.lost, loss.before, g.MaxGroupLossPercent) {

@@ -33,6 +33,20 @@ type Plan struct {
 
 	// losses holds each group that loses members, for the guard on single groups.
 	losses []groupLoss
+	// recordSets holds the tally of each set of records, for the same guard.
+	recordSets []recordSet
+}
+
+type recordSet struct {
+	name string
+	Tally
+}
+
+// CountRecords adds one set of records, such as a universe, to the account.
+func (p *Plan) CountRecords(name string, t Tally) {
+	r := &p.Records
+	r.Before, r.Added, r.Changed, r.Removed = r.Before+t.Before, r.Added+t.Added, r.Changed+t.Changed, r.Removed+t.Removed
+	p.recordSets = append(p.recordSets, recordSet{name, t})
 }
 
 // Account tells what a run changes and what it leaves out.

@@ -128,7 +128,7 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := &feed.Reader{Set: set, Config: r.Feeds, Progress: func(name string, rows int) { r.progress("reading %s, %d rows", name, rows) }}
+	reader := &feed.Reader{Set: set, Config: r.Feeds, Has: r.Source.Has, Progress: func(name string, rows int) { r.progress("reading %s, %d rows", name, rows) }}
 	planner, err := r.job.Read(ctx, reader, Day(r.opts.AsOf))
 	r.report.Feeds = reader.Summaries()
 	return planner, errors.Join(err, set.Close())

@@ -1,0 +1,100 @@
+package workforce
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store/records"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
+	before, err := t.storedRows(stored, key)
+	if err != nil {
+		return err
+	}
+	// Whoever an invalid row may stand for keeps the records that they had.
+	spared := map[string]bool{}
+	for _, row := range before {
+		if t.suspects[personOf(row)] || t.suspects[workforce.Code(row[nameAt])] {
+			spared[personOf(row)] = true
+		}
+	}
+	isSpared := func(row []string) bool { return spared[personOf(row)] }
+	after := slices.DeleteFunc(slices.Clone(t.rows), isSpared)
+	for _, row := range before {
+		if isSpared(row) {
+			after = append(after, row)
+		}
+	}
+	columns := slices.Clone(t.columns)
+	for i := range columns {
+		if columns[i].Kind == workforce.Blank {
+			columns[i].Kind = kindOf(after, i)
+		}
+	}
+
+	p.CountRecords(string(t.universe), tally(before, after))
+	p.Skip("repeated rows", t.repeats)
+	for _, warning := range t.warnings {
+		p.Warnf("%s", warning)
+	}
+	for _, column := range stored.Columns {
+		if len(after) > 0 && placeOf(columns, column.Name) < 0 {
+			p.Warnf("%s no longer has the column %s", t.universe.Feed(), column.Name)
+		}
+	}
+	return stored.Replace(p.Change, records.Build(p.Snapshot, key, t.universe, columns, after))
+}
+
+// storedRows returns the stored records, laid out in the feed's columns.
+func (t *table) storedRows(stored *records.Set, key *records.Key) ([][]string, error) {
+	places := make([]int, len(t.columns))
+	for i, column := range t.columns {
+		places[i] = placeOf(stored.Columns, column.Name)
+	}
+	rows := make([][]string, len(stored.Records))
+	for n := range rows {
+		values, err := stored.Reveal(key, &stored.Records[n])
+		if err != nil {
+			return nil, err
+		}
+		rows[n] = make([]string, len(places))
+		for i, place := range places {
+			if place >= 0 {
+				rows[n][i] = values[place]
+			}
+		}
+	}
+	return rows, nil
+}
+
+func personOf(row []string) string { return workforce.Code(row[numberAt]) }
+
+// tally counts by person, since rows have no key: a row that gives way to
+// another of the same person is changed, so a pay rise for all removes nothing.
+func tally(before, after [][]string) job.Tally {
+	type version struct{ person, values string }
+	surplus := map[version]int{}
+	for _, row := range before {
+		surplus[version{personOf(row), strings.Join(row, "\x00")}]--
+	}
+	for _, row := range after {
+		surplus[version{personOf(row), strings.Join(row, "\x00")}]++
+	}
+	gained, lost := map[string]int{}, map[string]int{}
+	t := job.Tally{Before: len(before)}
+	for v, n := range surplus {
+		if n > 0 {
+			gained[v.person], t.Added = gained[v.person]+n, t.Added+n
+		} else if n < 0 {
+			lost[v.person], t.Removed = lost[v.person]-n, t.Removed-n
+		}
+	}
+	for person, n := range lost {
+		t.Changed += min(n, gained[person])
+	}
+	t.Added, t.Removed = t.Added-t.Changed, t.Removed-t.Changed
+	return t
+}

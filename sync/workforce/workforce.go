@@ -1,0 +1,93 @@
+// Package workforce is the job that loads each universe's records from its feed.
+// No message of it holds a value from a cell.
+package workforce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store/records"
+	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+// New returns the workforce job. A universe that has no feed is left
+// out, unless it has records.
+func New(config workforce.Config, key records.KeyFile) job.Job {
+	return workforceJob{config, key}
+}
+
+type workforceJob struct {
+	config workforce.Config
+	key    records.KeyFile
+}
+
+func (workforceJob) Name() string { return "workforce" }
+
+func (workforceJob) Feeds() (feeds []string) {
+	for _, u := range workforce.Universes() {
+		feeds = append(feeds, u.Feed())
+	}
+	return feeds
+}
+
+func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, _ time.Time) (job.Planner, error) {
+	tables := map[workforce.Universe]*table{}
+	for _, u := range workforce.Universes() {
+		if feeds.Has(u.Feed()) {
+			t, err := readTable(ctx, feeds, j.config, u)
+			if err != nil {
+				return nil, err
+			}
+			tables[u] = t
+		}
+	}
+	if len(tables) == 0 {
+		return nil, errors.New("there is no workforce feed; the feeds are " + strings.Join(j.Feeds(), ".csv, ") + ".csv")
+	}
+	return func(p *job.Plan) error { return j.plan(p, tables) }, nil
+}
+
+func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) error {
+	var key *records.Key
+	var columns []workforce.Column
+	for _, u := range workforce.Universes() {
+		stored, err := records.Load(p.Snapshot, u)
+		t := tables[u]
+		switch {
+		case err != nil:
+			return err
+		case t == nil && len(stored.Records) > 0:
+			return fmt.Errorf("%s.csv is missing, yet the universe has records; to empty it, give a file with only the header", u.Feed())
+		case t == nil:
+			continue
+		}
+		if key == nil && (stored.KeyID != "" || slices.ContainsFunc(t.columns, isSecure)) {
+			if key, err = j.key.ReadOrMake(p.Snapshot); err != nil {
+				return err
+			}
+		}
+		if err := t.plan(p, stored, key); err != nil {
+			return err
+		}
+		columns = append(columns, t.columns...)
+	}
+	for _, marked := range slices.Concat(j.config.Identifying, j.config.Secure) {
+		if placeOf(columns, marked) < 0 {
+			p.Warnf("no feed has the column %s that [workforce] marks; if it is misspelt, the column meant is not protected", marked)
+		}
+	}
+	return nil
+}
+
+func isSecure(c workforce.Column) bool { return c.Class&workforce.Secure != 0 }
+
+func placeOf(columns []workforce.Column, name string) int {
+	key := workforce.ColumnKey(name)
+	return slices.IndexFunc(columns, func(c workforce.Column) bool { return workforce.ColumnKey(c.Name) == key })
+}
