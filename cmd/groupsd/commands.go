@@ -22,6 +22,9 @@ func commands(inv *invocation) []*cobra.Command {
 		whyCommand(inv),
 		historyCommand(inv),
 
+		accessCommand(inv),
+		reportCommand(inv),
+
 		appCommand(inv),
 		passwdCommand(inv),
 		certCommand(inv),
@@ -38,6 +41,7 @@ func services() []service {
 		certsService,
 
 		ldapService,
+		reportsService,
 		metricsService,
 	}
 }

@@ -30,6 +30,7 @@ func demoSections() []demoSection {
 	return []demoSection{
 		{show: showCampus},
 		{show: showSelfService},
+		{show: showWorkforce},
 		{show: showApache},
 	}
 }

@@ -93,7 +93,8 @@ func newSite(dir string, cfg *config.Config, log zerolog.Logger, st *store.Store
 	return &site{
 		dir: dir, config: cfg, log: log, store: st,
 		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version(),
-			Upstream: upstream.New(cfg.Upstream, dir)}),
+			Workforce: directory.WorkforceOptions{Config: cfg.Workforce, Key: workforceKey(dir, cfg)},
+			Upstream:  upstream.New(cfg.Upstream, dir)}),
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/people"
+	"github.com/groupsd/groupsd/sync/workforce"
 )
 
 // runner returns the site's jobs, as cfg sets them up.
@@ -27,6 +28,7 @@ func (s *site) runner(cfg *config.Config) *job.Runner {
 			people.New(cfg.Site(), cfg.People),
 			employee.New(cfg.Site(), cfg.Employee),
 			course.New(cfg.Course),
+			workforce.New(cfg.Workforce, workforceKey(s.dir, s.config)),
 		},
 		Source: feed.Folder(s.feedsDir(), cfg.Feeds),
 		Feeds:  cfg.Feeds,

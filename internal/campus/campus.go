@@ -45,26 +45,33 @@ type campus struct {
 	terms    []Term
 }
 
-// rowWriter takes one row of a feed. It keeps the first error for later.
-type rowWriter func(cells ...string)
-
-// Write creates dir if need be, and writes or replaces the feeds of the people,
-// employee and course jobs in it.
-func Write(dir string, o Options) error {
+func newCampus(o Options) (*campus, error) {
 	if o.People < MinPeople || o.People > MaxPeople {
-		return fmt.Errorf("a campus has %d to %d people, not %d", MinPeople, MaxPeople, o.People)
+		return nil, fmt.Errorf("a campus has %d to %d people, not %d", MinPeople, MaxPeople, o.People)
 	}
 	if o.Today.IsZero() {
-		return errors.New("a campus needs a date")
+		return nil, errors.New("a campus needs a date")
 	}
 	o.Today = dateOf(o.Today)
-	c := &campus{
+	return &campus{
 		Options:  o,
 		crowd:    o.People - len(cast),
 		budgets:  max(len(exampleBudgets), o.People/150),
 		orgs:     min(maxInventedOrgs, max(1, o.People/1500)),
 		sections: max(len(exampleSections), o.People*7/150),
 		terms:    termsAround(o.Today),
+	}, nil
+}
+
+// rowWriter takes one row of a feed. It keeps the first error for later.
+type rowWriter func(cells ...string)
+
+// Write creates dir if need be, and writes or replaces the feeds of the people,
+// employee and course jobs in it.
+func Write(dir string, o Options) error {
+	c, err := newCampus(o)
+	if err != nil {
+		return err
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err

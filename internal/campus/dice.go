@@ -17,6 +17,7 @@ const (
 	aboutAppointment
 	aboutClasses
 	aboutTeaching
+	aboutWork
 )
 
 // dice is a random sequence that costs no allocation.

@@ -52,14 +52,13 @@ const (
 	AreaColumn   = "business_area"
 	NumberColumn = "personnel_number"
 	NameColumn   = "employee_name"
-	BirthColumn  = "date_of_birth"
 )
 
 // Standard returns the columns that the policy names, the three required ones first.
 func Standard() []Column {
 	return []Column{
 		{AreaColumn, Open, Number}, {NumberColumn, Identifying, Number}, {NameColumn, Identifying, Text},
-		{BirthColumn, Secure, Text}, {"email", Secure, Text}, {"home_address", Secure, Text}, {"phone", Secure, Text}, {"ssn", Secure, Text},
+		{"date_of_birth", Secure, Text}, {"email", Secure, Text}, {"home_address", Secure, Text}, {"phone", Secure, Text}, {"ssn", Secure, Text},
 	}
 }
 

@@ -32,6 +32,11 @@ type ReportSchedule struct {
 	LastError string       `json:"lastError,omitempty"`
 }
 
+// Of reports whether s is a schedule of the named report.
+func (s ReportSchedule) Of(folder workforce.Folder, report string) bool {
+	return s.Folder == folder && schema.Fold(s.Report) == schema.Fold(report)
+}
+
 // schedule is a ReportSchedule as it is stored. Like a grant, it is tied to one stay of its owner.
 type schedule struct {
 	ReportSchedule
@@ -84,12 +89,12 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 		}
 		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name)}
 		if err := workforce.CheckName(s.File); err != nil {
-			return refuse(NamingViolation, "the file has no folder of its own choosing, and %v", err)
+			return refuse(NamingViolation, "give the file a name without a folder; %v", err)
 		}
 		next, errCron := s.after(d.d.store.Now(), zone)
 		others, err := d.ReportSchedules()
 		if slices.ContainsFunc(others, func(o ReportSchedule) bool {
-			return strings.EqualFold(o.File, s.File) && (o.Folder != s.Folder || schema.Fold(o.Report) != schema.Fold(s.Report))
+			return strings.EqualFold(o.File, s.File) && !o.Of(s.Folder, s.Report)
 		}) {
 			return refuse(AlreadyExists, "another of your schedules writes %s", s.File)
 		}
@@ -108,7 +113,7 @@ func (v *View) UnscheduleReport(ctx context.Context, folder workforce.Folder, re
 			return err
 		}
 		err = d.stopSchedules(func(s *schedule) bool {
-			return s.allowedBy(g) && s.Folder == folder && schema.Fold(s.Report) == schema.Fold(report)
+			return s.allowedBy(g) && s.Of(folder, report)
 		})
 		if err == nil && d.change.Empty() {
 			err = refuse(NoSuchObject, "you have no schedule of a report %.80q in that folder", report)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/ldap"
 	"github.com/groupsd/groupsd/server/upstream"
@@ -46,6 +47,8 @@ type Config struct {
 	Employee employee.Config `toml:"employee"`
 	Course   course.Config   `toml:"course"`
 
+	Workforce workforce.Config `toml:"workforce"`
+
 	site     *schema.Site
 	location *time.Location
 }
@@ -71,6 +74,8 @@ func Default() *Config {
 		People:   people.DefaultConfig(),
 		Employee: employee.DefaultConfig(),
 		Course:   course.DefaultConfig(),
+
+		Workforce: workforce.DefaultConfig(),
 	}
 }
 
