@@ -73,7 +73,7 @@ func (s *Snapshot) fork(c *ChangeSet) *draft {
 		subjects: s.subjects.Fork(), groups: s.groups.Fork(), memberOf: s.memberOf.Fork(), citedBy: s.citedBy.Fork(),
 		people: s.people.fork(), apps: s.apps.fork(), ids: s.ids.fork(), goneIDs: s.goneIDs.fork(),
 		expiring: s.expiring.fork(), rows: s.rows.fork(), revisions: s.revisions.fork(),
-		curated: s.curated, subjectIndex: s.subjectIndex, groupIndex: s.groupIndex,
+		loaded: s.loaded, curated: s.curated, subjectIndex: s.subjectIndex, groupIndex: s.groupIndex,
 	}
 	return &draft{Snapshot: next, old: s, change: c, copied: map[GroupNum]*Group{}, edited: map[GroupNum]*edit{}}
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -92,7 +93,8 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 // affected meanwhile: see [Store.Snapshot].
 const expiryRetry = 5 * time.Second
 
-// expireOnTime stores each expiry when it is due, until ctx ends.
+// expireOnTime stores each expiry when it is due, until ctx ends. In a cluster,
+// the first node to do so wins, and the others find nothing left to store.
 func (s *Store) expireOnTime(ctx context.Context) {
 	for {
 		current := s.current.Load()
@@ -107,7 +109,9 @@ func (s *Store) expireOnTime(ctx context.Context) {
 		case <-current.superseded:
 		case <-due:
 			if _, err := s.Update(ctx, func(*Snapshot) (*ChangeSet, error) { return nil, nil }); err != nil && ctx.Err() == nil {
-				s.log.Error().Err(err).Msg("cannot store an expiry")
+				if !errors.Is(err, errDetached) {
+					s.log.Error().Err(err).Msg("cannot store an expiry")
+				}
 				select {
 				case <-ctx.Done():
 				case <-time.After(expiryRetry):

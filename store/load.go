@@ -26,6 +26,7 @@ func (s *Store) load() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	snap.loaded = snap.lastChange
 	// The parts fill different fields.
 	var parts errgroup.Group
 	parts.Go(func() error { return s.view(snap.loadSubjects) })

@@ -29,6 +29,8 @@ type Snapshot struct {
 	subjectIndex prefixIndex[SubjectNum]
 	groupIndex   prefixIndex[GroupNum]
 
+	// loaded is the last change that was read from disk. It stands for the revisions before it.
+	loaded uuid.UUID
 	// base is the committed snapshot under a preview, and nil in a committed one.
 	base *Snapshot
 	// superseded is closed when a later snapshot is committed.

@@ -57,7 +57,11 @@ type Store struct {
 
 	current atomic.Pointer[Snapshot]
 	ahead   atomic.Pointer[Snapshot] // current with expiries that are due but not yet stored
-	writing chan struct{}            // holds a token while an update runs
+
+	writing  turn // held for the whole of an update
+	applying turn // held from reading current to replacing it
+
+	membership membership
 
 	stop       context.CancelFunc
 	background sync.WaitGroup
@@ -137,7 +141,7 @@ func openDB(path string, opts Options, createFlags int) (db *bbolt.DB, err error
 }
 
 func start(db *bbolt.DB, opts Options) (*Store, error) {
-	s := &Store{db: db, config: opts.Config, log: opts.Log, now: opts.Now, writing: make(chan struct{}, 1)}
+	s := &Store{db: db, config: opts.Config, log: opts.Log, now: opts.Now, writing: make(turn, 1), applying: make(turn, 1)}
 	if s.config == (Config{}) {
 		s.config = DefaultConfig()
 	}
@@ -145,6 +149,9 @@ func start(db *bbolt.DB, opts Options) (*Store, error) {
 		s.now = time.Now
 	}
 	snap, err := s.load()
+	if err == nil {
+		s.membership.id, err = readClusterID(db.Path())
+	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", db.Path(), err), db.Close())
 	}

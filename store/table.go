@@ -91,10 +91,12 @@ func (t Table[T]) Scan(s *Snapshot, prefix string, visit func(key string, row T)
 
 // Revision stands for the content of a table in one open store. It differs
 // whenever the content does, so what is derived from a table can be kept under it.
-type Revision struct{ change uuid.UUID }
+type Revision struct{ loaded, change uuid.UUID }
 
 // Revision returns the table's revision in s.
-func (t Table[T]) Revision(s *Snapshot) Revision { return Revision{s.revisions.get(t.prefix)} }
+func (t Table[T]) Revision(s *Snapshot) Revision {
+	return Revision{s.loaded, s.revisions.get(t.prefix)}
+}
 
 func (d *draft) applyRows() {
 	for _, row := range d.change.Rows {

@@ -3,6 +3,8 @@ package directory
 import (
 	"errors"
 	"fmt"
+
+	"github.com/groupsd/groupsd/store"
 )
 
 // Code classes a refusal. The values are LDAP's result codes (RFC 4511,
@@ -56,6 +58,9 @@ func (e *Error) Unwrap() error { return e.cause }
 func AsError(err error) *Error {
 	if refusal, ok := errors.AsType[*Error](err); ok {
 		return refusal
+	}
+	if cluster, ok := errors.AsType[*store.ClusterError](err); ok {
+		return &Error{Code: Unavailable, Message: cluster.Message, cause: err}
 	}
 	return &Error{Code: Unavailable, Message: "the directory cannot do this now; its log has the cause", cause: err}
 }
