@@ -243,7 +243,7 @@ func (v *View) searchWorkforce(ctx context.Context, q *Query, w EntryWriter) (Ou
 		return Outcome{}, err
 	}
 	in := v.inquiry
-	if v.mayInvolveSecure() {
+	if v.mayInvolveSecure(q) {
 		outcome, err := v.Search(ctx, q, rehearsal{in})
 		if err = cmp.Or(in.fault, err); err != nil && AsError(err).Code != SizeLimitExceeded {
 			outcome.Cookie = nil
@@ -259,10 +259,11 @@ func (v *View) searchWorkforce(ctx context.Context, q *Query, w EntryWriter) (Ou
 	return outcome, in.explain(err)
 }
 
-func (v *View) mayInvolveSecure() bool {
-	in := v.inquiry
+func (v *View) mayInvolveSecure(q *Query) bool {
+	in, filter := v.inquiry, v.compile(&q.Filter)
 	for name, u := range in.universes {
-		if v.level(in.grant, name).Secure() && (in.involves(in.tested, u, workforce.Secure) || in.involves(in.asked, u, workforce.Secure)) {
+		if v.level(in.grant, name).Secure() && u.mayMatch(&filter) &&
+			(in.involves(in.tested, u, workforce.Secure) || in.involves(in.asked, u, workforce.Secure)) {
 			return true
 		}
 	}
