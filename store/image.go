@@ -14,7 +14,7 @@ import (
 )
 
 // WriteImage writes the whole database as it is at one position, which it
-// returns. It holds a read transaction, so w should be a local file.
+// returns. Changes go on meanwhile, but one that must grow the map waits for w.
 func (s *Store) WriteImage(w io.Writer) (Position, error) {
 	var h header
 	err := s.view(func(tx *bbolt.Tx) error {

@@ -64,3 +64,14 @@ func (o *ordered[K, V]) ascend(from K, visit func(K, V) bool) {
 		o.tree.Ascend(from, visit)
 	}
 }
+
+func (o *ordered[K, V]) equal(other *ordered[K, V], same func(V, V) bool) bool {
+	var first K
+	equal := o.len() == other.len()
+	o.ascend(first, func(key K, value V) bool {
+		theirs, found := other.lookup(key)
+		equal = equal && found && same(value, theirs)
+		return equal
+	})
+	return equal
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
@@ -18,9 +19,14 @@ const stampInterval = 1024
 // into an unsplit page in linear time.
 func (d *draft) persist(tx *bbolt.Tx) error {
 	w := &writer{tx: tx}
+	var stored header
 	var counts census
-	if err := metaBucket.read(tx, headerKey, func(c *wire.Codec) { new(header).describe(c, &counts) }); err != nil {
+	if err := metaBucket.read(tx, headerKey, func(c *wire.Codec) { stored.describe(c, &counts) }); err != nil {
 		return err
+	}
+	// A commit that failed only in its last flush may have reached the file.
+	if stored.lastChange != d.old.lastChange {
+		return errors.New("after a failed write it holds another state than is served; restart groupsd")
 	}
 	for n := range d.entry.Subjects.All() {
 		w.write(subjectBucket, numKey(n), d.Subject(n).describe)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -182,9 +181,8 @@ func simulate(t *testing.T, random *rand.Rand) {
 		}
 		snap := f.Snapshot()
 		checkAgainst(t, snap, m.rosters())
-		loaded, err := f.load()
+		_, err = f.Check(t.Context())
 		f.must(err)
-		checkSame(t, snap, loaded)
 		moments = append(moments, moment{f.Now(), snap, m.rosters()})
 	}
 	for i, then := range moments {
@@ -216,27 +214,5 @@ func checkAgainst(t *testing.T, snap *Snapshot, want map[string]string) {
 	}
 	if !maps.Equal(got, want) || !maps.Equal(inverse, want) {
 		t.Fatalf("after change %d:\nmembers  %q\nmemberOf %q\nwant     %q", snap.seq, got, inverse, want)
-	}
-}
-
-// checkSame compares a snapshot that was kept current with one read from disk.
-func checkSame(t *testing.T, live, loaded *Snapshot) {
-	t.Helper()
-	describe := func(s *Snapshot) (lines []string) {
-		lines = append(lines, fmt.Sprint(s.header, s.curated, s.nextExpiry(), s.ids.len(), s.goneIDs.len(), s.people.len()))
-		for n := range s.lastSubject {
-			lines = append(lines, fmt.Sprint(*s.Subject(n + 1), s.MemberOf(n+1)))
-		}
-		for n := range s.lastGroup + 1 {
-			if g := s.Group(n); g != nil {
-				flat := *g
-				flat.Links, flat.Terms = nil, nil
-				lines = append(lines, fmt.Sprint(flat, *g.Links, *g.Terms, s.CitedBy(n)))
-			}
-		}
-		return lines
-	}
-	if a, b := describe(live), describe(loaded); !reflect.DeepEqual(a, b) {
-		t.Fatalf("after change %d, in memory:\n%s\non disk:\n%s", live.seq, strings.Join(a, "\n"), strings.Join(b, "\n"))
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/rs/zerolog"
 	"go.etcd.io/bbolt"
-	berrors "go.etcd.io/bbolt/errors"
 
 	"github.com/groupsd/groupsd/store/internal/wire"
 )
@@ -95,49 +93,13 @@ func initialize(tx *bbolt.Tx) error {
 	return w.err
 }
 
-// Open reads a database into memory. The error for a missing one holds [fs.ErrNotExist].
+// Open reads a database into memory. The error for a missing one holds [os.ErrNotExist].
 func Open(path string, opts Options) (*Store, error) {
-	// bbolt would take an empty file for a new database.
-	if info, err := os.Stat(path); err == nil && info.Size() == 0 {
-		return nil, fmt.Errorf("%s: %w (the file is empty)", path, ErrDamaged)
-	}
 	db, err := openDB(path, opts, 0)
 	if err != nil {
 		return nil, err
 	}
 	return start(db, opts)
-}
-
-func openDB(path string, opts Options, createFlags int) (db *bbolt.DB, err error) {
-	var file *os.File
-	err = guarded(func() error {
-		db, err = bbolt.Open(path, 0o600, &bbolt.Options{
-			Timeout:      max(opts.LockWait, time.Nanosecond),
-			FreelistType: bbolt.FreelistMapType,
-			// Address space is free, and a map that need not grow never waits for a backup.
-			InitialMmapSize: 1 << 30,
-			OpenFile: func(name string, flags int, mode os.FileMode) (*os.File, error) {
-				file, err = os.OpenFile(name, flags&^os.O_CREATE|createFlags, mode)
-				return file, err
-			},
-		})
-		return err
-	})
-	_, isPathError := errors.AsType[*fs.PathError](err)
-	switch {
-	case err == nil:
-		db.AllocSize = 1 << 20
-		return db, nil
-	case isPathError:
-		return nil, err
-	case errors.Is(err, berrors.ErrTimeout):
-		err = ErrLocked
-	case errors.Is(err, ErrDamaged):
-		_ = file.Close() // bbolt panicked, and so left it open
-	case errors.Is(err, berrors.ErrInvalid), errors.Is(err, berrors.ErrChecksum), errors.Is(err, berrors.ErrVersionMismatch):
-		err = fmt.Errorf("%w (%w)", ErrDamaged, err)
-	}
-	return nil, fmt.Errorf("%s: %w", path, err)
 }
 
 func start(db *bbolt.DB, opts Options) (*Store, error) {

@@ -29,6 +29,11 @@ func commands(inv *invocation) []*cobra.Command {
 		passwdCommand(inv),
 		certCommand(inv),
 
+		backupCommand(inv),
+		restoreCommand(inv),
+		checkCommand(inv),
+		exportCommand(inv),
+
 		versionCommand(inv),
 	}
 }

@@ -47,10 +47,15 @@ groups, feeds/, and certs/ with a local CA. It never overwrites one.`,
 
 // createSite lays out dir for cfg, which must have been validated. On a failure
 // it leaves dir empty, so that it can be tried again.
-func (inv *invocation) createSite(ctx context.Context, dir string, cfg *config.Config) (err error) {
+func (inv *invocation) createSite(ctx context.Context, dir string, cfg *config.Config) error {
 	if err := claimFolder(dir); err != nil {
 		return err
 	}
+	return layOut(dir, cfg, func() error { return createStore(ctx, dir, cfg, inv.logger(cfg.Log)) })
+}
+
+// layOut makes all of a claimed folder but its database, and then calls finish.
+func layOut(dir string, cfg *config.Config, finish func() error) (err error) {
 	// Of two runs at once, the one that fails here must remove nothing.
 	if err := config.Create(dir, cfg); err != nil {
 		return err
@@ -68,7 +73,7 @@ func (inv *invocation) createSite(ctx context.Context, dir string, cfg *config.C
 	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {
 		return err
 	}
-	return createStore(ctx, dir, cfg, inv.logger(cfg.Log))
+	return finish()
 }
 
 // claimFolder makes dir, or checks that it is empty, and closes it to other users.

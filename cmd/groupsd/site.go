@@ -119,15 +119,19 @@ func createStore(ctx context.Context, dir string, cfg *config.Config, log zerolo
 // checkNames refuses a configuration under which every DN would change, and the
 // viewer rules would look for other groups.
 func (s *site) checkNames(cfg *config.Config) error {
-	stored, found, err := siteTable.Get(s.store.Snapshot(), namesKey)
+	return checkStoredNames(s.dir, s.store.Snapshot(), cfg)
+}
+
+func checkStoredNames(dir string, snap *store.Snapshot, cfg *config.Config) error {
+	stored, found, err := siteTable.Get(snap, namesKey)
 	switch {
 	case err != nil:
 		return err
 	case !found:
-		return fmt.Errorf("init did not finish in %s; empty the folder and run it again", s.dir)
+		return fmt.Errorf("init did not finish in %s; empty the folder and run it again", dir)
 	case stored != namesOf(cfg):
 		return fmt.Errorf("%s: the database was made with domain = %q and institution_stem = %q, which cannot change; put them back",
-			filepath.Join(s.dir, config.FileName), stored.Domain, stored.InstitutionStem)
+			filepath.Join(dir, config.FileName), stored.Domain, stored.InstitutionStem)
 	}
 	return nil
 }

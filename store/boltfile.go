@@ -1,0 +1,111 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"os"
+	"syscall"
+	"time"
+
+	"go.etcd.io/bbolt"
+	berrors "go.etcd.io/bbolt/errors"
+)
+
+// openDB opens the file alone. Its errors wrap their cause once.
+func openDB(path string, opts Options, createFlags int) (*bbolt.DB, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|createFlags, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	var db *bbolt.DB
+	err = guarded(func() (err error) {
+		// bbolt would take an empty file for a new database.
+		if info, err := file.Stat(); err == nil && info.Size() == 0 && createFlags == 0 {
+			return fmt.Errorf("%w (the file is empty)", ErrDamaged)
+		}
+		db, err = bbolt.Open(path, 0o600, &bbolt.Options{
+			Timeout:      max(opts.LockWait, time.Nanosecond),
+			FreelistType: bbolt.FreelistMapType,
+			// Address space is free, and a map that need not grow never waits for a backup.
+			InitialMmapSize: 1 << 30,
+			OpenFile: func(name string, flags int, mode os.FileMode) (*os.File, error) {
+				if db == nil {
+					return file, nil
+				}
+				return os.OpenFile(name, flags, mode)
+			},
+		})
+		if err != nil {
+			return err
+		}
+		db.AllocSize = 1 << 20
+		return db.View(func(tx *bbolt.Tx) error { return checkFile(tx, file) })
+	})
+	if err == nil {
+		return db, nil
+	}
+	if db != nil {
+		_ = db.Close()
+	}
+	_ = file.Close() // bbolt leaves it open when it panics
+	_, fromSystem := errors.AsType[syscall.Errno](err)
+	switch {
+	case errors.Is(err, berrors.ErrTimeout):
+		err = ErrLocked
+	case !fromSystem && !errors.Is(err, ErrDamaged):
+		err = fmt.Errorf("%w (%w)", ErrDamaged, err)
+	}
+	return nil, fmt.Errorf("%s: %w", path, err)
+}
+
+// The place of the checksummed part in each of bbolt's two meta pages.
+const (
+	metaStart  = 16
+	metaLength = 56
+)
+
+// checkFile finds the damage that bbolt passes over. Given one bad meta page it
+// uses the other, and so may silently drop the last acknowledged change. A meta
+// record lies within one sector, so a crash does not tear it.
+func checkFile(tx *bbolt.Tx, file *os.File) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	if info.Size() < tx.Size() {
+		return fmt.Errorf("%w (the file is cut off at %d of %d bytes)", ErrDamaged, info.Size(), tx.Size())
+	}
+	for page := range 2 {
+		var meta [metaLength + 8]byte
+		if _, err := file.ReadAt(meta[:], int64(page*tx.DB().Info().PageSize+metaStart)); err != nil {
+			return err
+		}
+		sum := fnv.New64a()
+		sum.Write(meta[:metaLength])
+		if sum.Sum64() != binary.NativeEndian.Uint64(meta[metaLength:]) {
+			return fmt.Errorf("%w (meta page %d has a wrong checksum)", ErrDamaged, page)
+		}
+	}
+	return checkPageLengths(tx)
+}
+
+// checkPageLengths finds a page that claims to run past the end of the file.
+// bbolt would go through all the pages that it claims, in a check or a write.
+func checkPageLengths(tx *bbolt.Tx) error {
+	pages := int(tx.Size()) / tx.DB().Info().PageSize
+	for id := 0; id < pages; id++ {
+		page, err := tx.Page(id)
+		if err != nil {
+			return err
+		}
+		if page.Type == "free" {
+			continue
+		}
+		if id += page.OverflowCount; id >= pages {
+			return fmt.Errorf("%w (page %d has a wrong length)", ErrDamaged, page.ID)
+		}
+	}
+	return nil
+}

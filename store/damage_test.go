@@ -1,0 +1,110 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+func filled(t *testing.T) (f *fixture, backup []byte) {
+	f = newFixture(t)
+	var ids []schema.NetID
+	for i := range 600 {
+		ids = append(ids, schema.NetID(fmt.Sprint("p", i)))
+	}
+	f.change(&ChangeSet{People: people(ids...)})
+	for i := range 40 {
+		f.groups(GroupChange{ID: schema.GroupID(fmt.Sprint("g", i)), Create: &Creation{}, Add: members(ids[:15*i]...)})
+	}
+	var buf bytes.Buffer
+	_, err := f.WriteImage(&buf)
+	f.must(err)
+	return f, buf.Bytes()
+}
+
+func TestBackupInstallsWholeAndNeverOverwrites(t *testing.T) {
+	f, backup := filled(t)
+	path := filepath.Join(t.TempDir(), "copy")
+	install := func(replace bool, content []byte) (*Snapshot, error) {
+		return Install(t.Context(), path, replace, func(w io.Writer) error { _, err := w.Write(content); return err })
+	}
+	snap, err := install(false, backup)
+	f.must(err)
+	if fault := snap.difference(f.Snapshot()); fault != "" {
+		t.Errorf("the copy differs in %s", fault)
+	}
+	if _, err := install(false, backup); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("a second install gives %v", err)
+	}
+	for _, bad := range [][]byte{nil, []byte("not a database"), backup[:len(backup)/2]} {
+		if _, err := install(true, bad); !errors.Is(err, ErrDamaged) {
+			t.Errorf("%d bad bytes give %v", len(bad), err)
+		}
+	}
+	if files, _ := os.ReadDir(filepath.Dir(path)); len(files) != 1 {
+		t.Errorf("the folder holds %v", files)
+	}
+	if _, err := verify(t.Context(), path); err != nil {
+		t.Errorf("the earlier copy was harmed: %v", err)
+	}
+}
+
+// Damage either is reported or, where it hits nothing in use, changes nothing.
+func TestDamageNeverGivesAWrongAnswer(t *testing.T) {
+	f, _ := filled(t)
+	whole, err := os.ReadFile(f.path)
+	f.must(err)
+	f.must(f.view(func(tx *bbolt.Tx) error { whole = whole[:tx.Size()]; return nil }))
+	random, pageSize, reported := rand.New(rand.NewPCG(3, 4)), os.Getpagesize(), 0
+	for round := range 150 {
+		damaged, page := slices.Clone(whole), round%(len(whole)/pageSize)*pageSize
+		switch round % 4 {
+		case 0:
+			clear(damaged[page : page+pageSize])
+		case 1:
+			damaged[page+random.IntN(64)] ^= 1 << random.IntN(8)
+		case 2:
+			damaged[page+random.IntN(pageSize)] ^= 0xff
+		default:
+			damaged = damaged[:page+random.IntN(pageSize)]
+		}
+		path := filepath.Join(t.TempDir(), "damaged")
+		f.must(os.WriteFile(path, damaged, 0o600))
+		s, err := Open(path, Options{})
+		if err == nil {
+			if fault := s.Snapshot().difference(f.Snapshot()); fault != "" {
+				t.Errorf("round %d opens, and differs in %s", round, fault)
+			}
+			_, err = s.Check(t.Context())
+			f.must(s.Close())
+		}
+		if errors.Is(err, ErrDamaged) {
+			reported++
+		} else if err != nil {
+			t.Errorf("round %d: %v", round, err)
+		}
+	}
+	if reported < 75 {
+		t.Errorf("only %d rounds were reported", reported)
+	}
+}
+
+func TestCheckFindsAWrongIndex(t *testing.T) {
+	f, _ := filled(t)
+	*f.Snapshot().memberOf.Edit(1) = Groups{}
+	if _, err := f.Check(t.Context()); err == nil || !strings.Contains(err.Error(), "differs from the database in p0") {
+		t.Errorf("got %v", err)
+	}
+}
