@@ -24,7 +24,7 @@ or group:ID. Adding one who is already there replaces that membership's end.`,
 	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
 		var edit directory.Edit
 		if cmd.Flags().Changed("until") {
-			if edit.Until, _, err = parseMoment(*until, s.config.Location()); err != nil {
+			if edit.Until, _, err = schema.ParseMoment(*until, s.config.Location()); err != nil {
 				return usageErrorf("--until: %w", err)
 			}
 		}

@@ -47,7 +47,7 @@ effective members at that time instead.`,
 }
 
 func (s *session) printMembersAt(view *directory.View, id schema.GroupID, text string, asJSON bool) error {
-	at, isDate, err := parseMoment(text, s.config.Location())
+	at, isDate, err := schema.ParseMoment(text, s.config.Location())
 	if err != nil {
 		return usageErrorf("--at: %w", err)
 	}

@@ -1,4 +1,4 @@
-package main
+package schema
 
 import (
 	"testing"
@@ -16,12 +16,12 @@ func TestDateMeansTheEndOfItsDay(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, _, err := parseMoment(c.text, zone); err != nil || got.Format(time.RFC3339) != c.want {
+		if got, _, err := ParseMoment(c.text, zone); err != nil || got.Format(time.RFC3339) != c.want {
 			t.Errorf("%s in %s: got %v, %v; want %s", c.text, c.zone, got, err, c.want)
 		}
 	}
 	for _, text := range []string{"", "tomorrow", "2027-02-30", "2027-06-30T12:00:00", "0001-01-01T00:00:00Z"} {
-		if got, _, err := parseMoment(text, time.UTC); err == nil {
+		if got, _, err := ParseMoment(text, time.UTC); err == nil {
 			t.Errorf("%q was read as %v", text, got)
 		}
 	}
