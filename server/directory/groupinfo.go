@@ -205,13 +205,9 @@ func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
 	if err != nil {
 		return nil, err
 	}
-	direct := g.Direct.Union(g.Suspended)
-	if !v.manages(g) {
-		if err := v.needRoster(g); err != nil {
-			return nil, err
-		}
-		l := v.listingOf(g)
-		direct = g.Direct.Intersect(g.Effective).Filter(func(n store.SubjectNum) bool { return l.shows(v.snap.Subject(n)) })
+	direct, err := v.directOf(g)
+	if err != nil {
+		return nil, err
 	}
 	members := make([]Membership, 0, direct.Len()+g.Nested.Len())
 	for n := range direct.All() {
@@ -222,6 +218,17 @@ func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
 		members = append(members, Membership{Member: nested.ID.Member(), Until: g.Until(store.Holder{Group: n}).Time(), Inactive: nested.Gone})
 	}
 	return members, nil
+}
+
+func (v *View) directOf(g *store.Group) (store.Subjects, error) {
+	if v.manages(g) {
+		return g.Direct.Union(g.Suspended), nil
+	}
+	if err := v.needRoster(g); err != nil {
+		return store.Subjects{}, err
+	}
+	l := v.listingOf(g)
+	return g.Direct.Intersect(g.Effective).Filter(func(n store.SubjectNum) bool { return l.shows(v.snap.Subject(n)) }), nil
 }
 
 // GroupsOf returns the groups that a person or an application is in, in order of

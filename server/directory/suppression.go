@@ -136,13 +136,18 @@ func (v *View) showsHolder(s *store.Subject, g *store.Group) bool {
 
 // rosterModified returns when the roster that the caller sees last changed, or 0 if it sees none.
 func (v *View) rosterModified(g *store.Group) store.Stamp {
-	switch {
-	case !v.mayView(g):
+	if !v.mayView(g) {
 		return 0
-	case !g.Draws() && v.seesDirect(g):
-		return max(g.Created, g.RosterModified[schema.Hidden])
 	}
-	return max(g.Created, g.RosterModified[v.reachIn(g)])
+	return max(g.Created, g.RosterModified[v.followedRank(g)])
+}
+
+// followedRank returns the rank whose changes a viewer of g may know of.
+func (v *View) followedRank(g *store.Group) schema.Exposure {
+	if !g.Draws() && v.seesDirect(g) {
+		return schema.Hidden
+	}
+	return v.reachIn(g)
 }
 
 // personModified returns when the parts of s that the caller sees last changed.

@@ -1,0 +1,216 @@
+package directory
+
+import (
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// GroupQuery asks for the groups that meet all of its parts that are set.
+type GroupQuery struct {
+	// Name matches a whole ID, and * in it any text.
+	Name string
+	// Words must each stand somewhere in the ID or the display name.
+	Words string
+	// Stem keeps the groups under it or, with OneLevel, directly under it.
+	// OneLevel without a stem keeps the top level.
+	Stem     schema.GroupID
+	OneLevel bool
+
+	Member, Admin       *schema.Member
+	Instructor, Student *schema.Member
+	// Effective counts a Member or an Admin who is one through another group.
+	Effective bool
+	// Managed keeps the groups whose members the caller was given a role to change.
+	Managed bool
+
+	Exchange, Google bool
+
+	After schema.GroupID // the last of the page before
+	Limit int            // 0: none
+}
+
+// Hit is a group that was found.
+type Hit struct {
+	GroupSummary
+	IsStem bool // has groups under it
+}
+
+// FindGroups returns one page of groups in order of ID, and how many there are on
+// all pages. Someone who is hidden or unknown is in no group and has no role.
+func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
+	if err := v.needBound(); err != nil {
+		return nil, 0, err
+	}
+	name, words := strings.Split(strings.ToLower(q.Name), "*"), strings.Fields(schema.Fold(q.Words))
+	for g := range v.candidates(&q, name[0]) {
+		if q.Name != "" && !matchesPieces(string(g.ID), name) || !hasWords(words, string(g.ID), g.DisplayName) || !v.meets(g, &q) {
+			continue
+		}
+		if total++; g.ID > q.After && (q.Limit == 0 || len(hits) < q.Limit) {
+			hits = append(hits, Hit{summarise(g), v.snap.HasChildren(g.ID)})
+		}
+	}
+	return hits, total, nil
+}
+
+// candidates yields, in order of ID, at least the groups that q asks for.
+func (v *View) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
+	var among iter.Seq[store.GroupNum]
+	for _, m := range []*schema.Member{q.Member, q.Instructor, q.Student} {
+		if m != nil {
+			among = v.holding(*m)
+		}
+	}
+	if among == nil && (q.Admin != nil || q.Managed) {
+		among = v.snap.Curated().All()
+	}
+	if among == nil {
+		if q.Stem != "" && len(prefix) <= len(q.Stem) {
+			prefix = string(q.Stem.Child(""))
+		}
+		return v.snap.GroupsWithPrefix(prefix)
+	}
+	var groups []*store.Group
+	for n := range among {
+		if g := v.snap.Group(n); g != nil && !g.Gone {
+			groups = append(groups, g)
+		}
+	}
+	slices.SortFunc(groups, func(a, b *store.Group) int { return strings.Compare(string(a.ID), string(b.ID)) })
+	return slices.Values(groups)
+}
+
+// holding yields the groups that m may be in, whether or not the caller may know it.
+func (v *View) holding(m schema.Member) iter.Seq[store.GroupNum] {
+	if s := v.snap.Named(m); s != nil {
+		return v.snap.MemberOf(s.Num).All()
+	}
+	if g := v.namedGroup(m); g != nil {
+		return maps.Keys(v.snap.Dependents(g.Num))
+	}
+	return store.Groups{}.All()
+}
+
+func (v *View) namedGroup(m schema.Member) *store.Group {
+	if m.Kind != schema.GroupMember {
+		return nil
+	}
+	return v.snap.GroupByID(schema.GroupID(m.Name))
+}
+
+func (v *View) meets(g *store.Group, q *GroupQuery) bool {
+	switch {
+	case q.OneLevel && g.ID.Parent() != q.Stem,
+		q.Stem != "" && (g.ID == q.Stem || !g.ID.Within(q.Stem)),
+		q.Exchange && !v.mailEnabled(g),
+		q.Google && !g.Google,
+		q.Managed && !v.wasMadeManager(g),
+		q.Member != nil && !v.findsIn(g, *q.Member, q.Effective),
+		q.Admin != nil && !v.findsAdmin(g, *q.Admin, q.Effective),
+		q.Instructor != nil && !v.findsInCourse(g, *q.Instructor, true),
+		q.Student != nil && !v.findsInCourse(g, *q.Student, false):
+		return false
+	}
+	return true
+}
+
+// wasMadeManager leaves aside the rights of a service administrator, which reach every group.
+func (v *View) wasMadeManager(g *store.Group) bool {
+	return slices.ContainsFunc(g.Grants, func(grant store.Grant) bool {
+		return (grant.Role == schema.Admin || grant.Role == schema.Updater) && !grant.Anyone && v.is(grant.Holder)
+	})
+}
+
+func (v *View) findsIn(g *store.Group, m schema.Member, effective bool) bool {
+	if nested := v.namedGroup(m); nested != nil {
+		return v.seesMakeup(g) && g.Nested.Has(nested.Num) || effective && v.nestedIn(g).Has(nested.Num)
+	}
+	s := v.snap.Named(m)
+	return v.facetsOf(s, byName) != 0 && v.placeOf(s, g, byName) == yes && (effective || g.Direct.Has(s.Num))
+}
+
+func (v *View) findsInCourse(g *store.Group, m schema.Member, teaching bool) bool {
+	s := v.snap.Named(m)
+	return s != nil && g.Kind == schema.CourseGroup && v.findsIn(g, m, false) && g.Instructors.Has(s.Num) == teaching
+}
+
+func (v *View) findsAdmin(g *store.Group, m schema.Member, effective bool) bool {
+	return slices.ContainsFunc(v.holdersOf(g, schema.Admin), func(holder schema.Member) bool {
+		through := v.namedGroup(holder)
+		return holder == m || effective && through != nil && v.findsIn(through, m, true)
+	})
+}
+
+// matchesPieces reports whether text is pieces, with anything between them.
+func matchesPieces(text string, pieces []string) bool {
+	text, ok := strings.CutPrefix(text, pieces[0])
+	if !ok || len(pieces) == 1 {
+		return ok && text == ""
+	}
+	for _, piece := range pieces[1 : len(pieces)-1] {
+		if _, text, ok = strings.Cut(text, piece); !ok {
+			return false
+		}
+	}
+	return strings.HasSuffix(text, pieces[len(pieces)-1])
+}
+
+// hasWords reports whether each of the folded words is in id or in name.
+func hasWords(words []string, id, name string) bool {
+	folded := false
+	for _, word := range words {
+		if strings.Contains(id, word) {
+			continue
+		}
+		if !folded {
+			name, folded = schema.Fold(name), true
+		}
+		if !strings.Contains(name, word) {
+			return false
+		}
+	}
+	return true
+}
+
+// GroupWithUUID returns the present ID of a group.
+func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
+	if err := v.needBound(); err != nil {
+		return "", err
+	}
+	for n := range v.snap.GroupsBy(store.ByUUID, id.String()).All() {
+		if g := v.snap.Group(n); g != nil && !g.Gone && g.UUID == id {
+			return g.ID, nil
+		}
+	}
+	return "", refuse(NoSuchObject, "%x: there is no such group", id[:])
+}
+
+// OwnStems returns the stems that the caller was given a role to create groups
+// under, its NetID's first, even if that has yet to be used.
+func (v *View) OwnStems() (stems []schema.GroupID) {
+	if v.self == nil {
+		return nil
+	}
+	own := schema.PersonalStem.Child(v.self.Name)
+	if v.stemHolder(own) != nil {
+		stems = append(stems, own)
+	}
+	first := len(stems)
+	for n := range v.snap.Curated().All() {
+		g := v.snap.Group(n)
+		if g.Kind == schema.SelfServiceGroup && !g.Gone && g.ID != own && slices.ContainsFunc(g.Grants, func(grant store.Grant) bool {
+			return (grant.Role == schema.Admin || grant.Role == schema.Creator) && v.is(grant.Holder)
+		}) {
+			stems = append(stems, g.ID)
+		}
+	}
+	slices.Sort(stems[first:])
+	return stems
+}

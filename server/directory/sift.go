@@ -1,0 +1,90 @@
+package directory
+
+import (
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// Newcomer tells what adding someone to a group would come to.
+type Newcomer uint8
+
+// The kinds of newcomer.
+const (
+	Welcome Newcomer = iota
+	AlreadyIn
+	Unknown
+	// Ineligible is someone whom the caller can see to be outside a required group.
+	Ineligible
+)
+
+// Sift judges each of a list that the caller means to add to a group, so that
+// one misspelt name need not refuse the rest. It takes the right to add them.
+func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, error) {
+	g, err := v.group(id)
+	if err == nil {
+		err = v.checkMemberRights(g, members, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	kinds := make([]Newcomer, len(members))
+	for i, m := range members {
+		switch {
+		case m.Kind == schema.AnyoneMember || v.checkExists(m) != nil:
+			kinds[i] = Unknown
+		case v.isDirect(g, m):
+			kinds[i] = AlreadyIn
+		case v.seenOutside(g, v.snap.Named(m)):
+			kinds[i] = Ineligible
+		}
+	}
+	return kinds, nil
+}
+
+// seenOutside is false for a hidden person, who is thus neither kept out nor told of.
+func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
+	if s == nil || !v.seesMakeup(g) {
+		return false
+	}
+	for n := range g.Require.All() {
+		if source := v.snap.Group(n); s.Exposure() <= v.reachIn(source) && v.placeOf(s, source, unnamed) == no {
+			return true
+		}
+	}
+	return false
+}
+
+// MayChangeMembers refuses a caller who may neither manage a group's members, nor join or leave it.
+func (v *View) MayChangeMembers(id schema.GroupID) error {
+	g, err := v.group(id)
+	if err == nil && !v.holds(g, schema.Admin, schema.Updater, schema.OptIn, schema.OptOut) {
+		err = refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", id)
+	}
+	return err
+}
+
+// MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
+func (v *View) MayChangeSettings(id schema.GroupID) error {
+	g, err := v.group(id)
+	if err == nil && !v.holds(g, schema.Admin) && !v.mayRegain(g) {
+		err = refuse(InsufficientAccess, "%s: changing its settings takes the admin role", id)
+	}
+	return err
+}
+
+// Recognise is like [schema.Site.ParseMember], but takes a bare name for a
+// group's if it has _ and there is such a group, and for an application's if it
+// has a dot and there is such an application. Whether a NetID exists plays no
+// part, since that may be hidden.
+func (v *View) Recognise(text string) (schema.Member, error) {
+	name := strings.ToLower(strings.TrimSpace(text))
+	switch {
+	case v.Bound() && strings.Contains(name, "_") && v.snap.GroupByID(schema.GroupID(name)) != nil:
+		return schema.GroupID(name).Member(), nil
+	case v.Bound() && strings.Contains(name, ".") && v.snap.App(schema.AppName(name)) != nil:
+		return schema.AppName(name).Member(), nil
+	}
+	return v.d.site.ParseMember(text)
+}
