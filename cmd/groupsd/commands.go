@@ -47,6 +47,7 @@ func services() []service {
 
 		ldapService,
 		reportsService,
+		webService,
 		metricsService,
 	}
 }

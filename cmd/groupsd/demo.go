@@ -31,6 +31,7 @@ func demoSections() []demoSection {
 		{show: showCampus},
 		{show: showSelfService},
 		{show: showWorkforce},
+		{show: showWeb},
 		{show: showApache},
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/ldap"
 	"github.com/groupsd/groupsd/server/upstream"
+	"github.com/groupsd/groupsd/server/web"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
@@ -39,6 +40,7 @@ type Config struct {
 
 	Directory directory.Config `toml:"directory"`
 	LDAP      ldap.Config      `toml:"ldap"`
+	Web       web.Config       `toml:"web"`
 	Upstream  upstream.Config  `toml:"upstream"`
 
 	Feeds    feed.Config     `toml:"feeds"`
@@ -67,6 +69,7 @@ func Default() *Config {
 
 		Directory: directory.DefaultConfig(),
 		LDAP:      ldap.DefaultConfig(),
+		Web:       web.DefaultConfig(),
 		Upstream:  upstream.DefaultConfig(),
 
 		Feeds:    feed.DefaultConfig(),

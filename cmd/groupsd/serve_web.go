@@ -1,0 +1,72 @@
+package main
+
+import (
+	"crypto/tls"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/server/web"
+)
+
+// webService serves the pages and the REST API.
+func webService(cmd *cobra.Command) func(*server) error {
+	setting := settingFlag(cmd, "https", config.DefaultListen().HTTPS, "`address` for the pages and the REST API")
+	return func(s *server) error {
+		address := setting(s.config.Listen.HTTPS)
+		if address == "" {
+			return nil
+		}
+		secret, err := s.oidcSecret()
+		if err != nil {
+			return err
+		}
+		l, err := s.listen("https", address)
+		if err != nil {
+			return err
+		}
+		s.spawnHTTP("https", web.NewServer(s.directory, web.Options{
+			Config: s.config.Web, Log: s.log, Location: s.config.Location(),
+			VerifyClient: s.certs.VerifyClient, OIDCSecret: secret,
+			Jobs: jobBoard{s.site}, Observe: webObserver(s.metrics),
+		}), tls.NewListener(l, s.certs.TLSConfig()))
+		return nil
+	}
+}
+
+func (s *site) oidcSecret() (string, error) {
+	path := s.config.Web.OIDC.ClientSecretFile
+	if path == "" {
+		return "", nil
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(s.dir, path)
+	}
+	secret, err := os.ReadFile(path)
+	if err != nil {
+		return "", fmt.Errorf("web.oidc.client_secret_file: %w", err)
+	}
+	return strings.TrimSpace(string(secret)), nil
+}
+
+func webObserver(registry prometheus.Registerer) func(route string, status int, elapsed time.Duration) {
+	results := promauto.With(registry).NewCounterVec(prometheus.CounterOpts{
+		Name: "groupsd_http_requests_total", Help: "Requests for pages and to the API, by status.",
+	}, []string{"route", "status"})
+	latency := promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{
+		Name: "groupsd_http_request_duration_seconds", Help: "Time from a request's headers to the end of its answer.",
+		Buckets: []float64{0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10},
+	}, []string{"route"})
+	return func(route string, status int, elapsed time.Duration) {
+		results.WithLabelValues(route, strconv.Itoa(status)).Inc()
+		latency.WithLabelValues(route).Observe(elapsed.Seconds())
+	}
+}

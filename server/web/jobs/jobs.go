@@ -1,0 +1,53 @@
+// Package jobs describes the sync jobs to the pages, which know nothing of how they run.
+package jobs
+
+import (
+	"context"
+	"time"
+
+	"github.com/groupsd/groupsd/server/directory"
+)
+
+// Board shows the jobs and settles their holds. Each method must first pass
+// [directory.View.AsJobReviewer]. A [directory.Error] is shown to the caller.
+type Board interface {
+	Statuses(v *directory.View) ([]Status, error)
+	Hold(ctx context.Context, v *directory.View, job string) (*Hold, error)
+	// Approve and Reject refuse unless the job's hold is still the one with holdID.
+	Approve(ctx context.Context, v *directory.View, job, holdID string) error
+	Reject(ctx context.Context, v *directory.View, job, holdID string) error
+}
+
+// Status is the state of one job.
+type Status struct {
+	Job     string
+	Result  string    // of the last run; empty if there was none
+	Ran     time.Time // when that began
+	Current time.Time // when the data that is served was read
+	Held    bool
+	Notes   []string
+}
+
+// Hold is a run that waits for review.
+type Hold struct {
+	Job, ID string
+	Ran     time.Time
+	Reasons []string
+	Notes   []string
+	Tallies []Tally
+	Changes []Change
+}
+
+// Tally counts the changes to one kind of thing.
+type Tally struct {
+	What                            string
+	Before, Added, Changed, Removed int
+}
+
+// Change is what a held run would do to one person or group.
+type Change struct {
+	Action  string // add, change, remove or retire
+	Kind    string // person or group
+	Name    string
+	Details []string
+}
