@@ -14,17 +14,24 @@ var (
 	withPoint = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(?:[, ']\d{3})+)(?:\.(\d+))?$`)
 	withComma = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,(\d+))?$`)
 
+	// The exponent needs its sign: 12E3 may be a code.
+	withExponent = regexp.MustCompile(`^\d([.,]\d+)?e[+-]\d\d?$`)
+
 	groupMarks = strings.NewReplacer(",", "", ".", "", " ", "", "'", "")
 )
 
-// plainNumber reads an amount such as -$1,234.50 or (12,00 €).
+// plainNumber reads an amount such as -$1,234.50, (12,00 €) or 1.2E+03.
 func plainNumber(text string, style *regexp.Regexp) (string, bool) {
 	const around = "$€£ "
-	text, sign := strings.Trim(text, around), ""
+	text, sign := strings.Trim(schema.Fold(text), around), ""
 	if rest, minus := strings.CutPrefix(strings.Replace(text, "\u2212", "-", 1), "-"); minus {
 		text, sign = rest, "-"
 	} else if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") {
 		text, sign = text[1:len(text)-1], "-"
+	}
+	if withExponent.MatchString(text) {
+		value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+		return sign + strconv.FormatFloat(value, 'f', -1, 64), err == nil
 	}
 	m := style.FindStringSubmatch(strings.Trim(text, around))
 	if m == nil {

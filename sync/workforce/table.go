@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/sync/feed"
 )
@@ -167,6 +168,10 @@ var (
 
 func readKey(row *feed.Row, column string) string {
 	text := row.Key(column)
+	if text != "" && schema.FoldLoosely(text) == "" {
+		row.RejectValue(column, "has no letter or digit")
+		return ""
+	}
 	if rounded.MatchString(text) {
 		row.RejectValue(column, "is in scientific notation, so digits may be lost")
 		return ""

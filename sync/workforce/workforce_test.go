@@ -88,6 +88,7 @@ func TestValuesAsSpreadsheetsWriteThem(t *testing.T) {
 	for _, text := range []string{
 		header + "date_of_birth,hire_date,pay\n1050,7,Ann,1980-02-03,2020-01-13,1234.50\n1050,8,Bo,1970-04-05,2021-03-04,-12.00\n1050,8,Bo,1970-04-05,2021-03-04,-12.00\n",
 		header + "Pay,Hire Date,Date Of Birth\n1050.0,7.0,Ann,\"$1,234.50\",1/13/2020,2/3/1980\n\"1,050\",8,Bo,($12.00),3/4/2021,4/5/1970\n",
+		header + "date_of_birth,hire_date,pay\n-,-,,,,USD\n1050,7,Ann,1980-02-03,2020-01-13,１２３４.５０\n1050,8,Bo,1970-04-05,2021-03-04,-12.00\n",
 		strings.ReplaceAll(header, ",", ";") + "dateOfBirth;hireDate;pay\n1050;7;Ann;03.02.1980;13.01.2020;1.234,50\n1050;8;Bo;05.04.1970;04.03.2021;-12,00\n",
 	} {
 		s := newSite(t)
@@ -97,6 +98,15 @@ func TestValuesAsSpreadsheetsWriteThem(t *testing.T) {
 			t.Errorf("%s\ngave %s in %v", text, got, set.Columns)
 		}
 		s.sync(job.Unchanged)
+	}
+}
+
+func TestExponentsAreNumbersButCodesAreNot(t *testing.T) {
+	s := newSite(t)
+	s.write("payroll", header+"pay\n1,1,Ann,4.3215E+03\n1,2,Bo,12E3\n1,2.00001E+07,Cy,1\n")
+	report := s.sync(job.Applied)
+	if _, got := s.payroll(); got != "1|1|Ann|4321.5 1|2|Bo|12E3" || report.Feeds[0].Invalid != 1 {
+		t.Error(got, report.Feeds)
 	}
 }
 
