@@ -94,3 +94,6 @@ func ReadFile(t testing.TB, path string) string {
 	}
 	return string(text)
 }
+
+// Text returns a result whose standard output is text, to read with [Result.Values].
+func Text(t testing.TB, text string) Result { return Result{Stdout: text, t: t} }
