@@ -16,6 +16,7 @@ func commands(inv *invocation) []*cobra.Command {
 
 		syncCommand(inv),
 		heldCommand(inv),
+		eventsCommand(inv),
 		statusCommand(inv),
 
 		groupCommand(inv),
@@ -48,6 +49,7 @@ func services() []service {
 		ldapService,
 		reportsService,
 		webService,
+		eventsService,
 		metricsService,
 	}
 }

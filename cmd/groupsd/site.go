@@ -32,6 +32,8 @@ type site struct {
 	log       zerolog.Logger
 	store     *store.Store
 	directory *directory.Directory
+	// eventCounts covers every way in which events reach this process.
+	eventCounts eventCounter
 }
 
 // siteNames are the settings that the stored data depends on.
@@ -91,7 +93,7 @@ func openSite(dir string, cfg *config.Config, log zerolog.Logger) (*site, error)
 
 func newSite(dir string, cfg *config.Config, log zerolog.Logger, st *store.Store) *site {
 	return &site{
-		dir: dir, config: cfg, log: log, store: st,
+		dir: dir, config: cfg, log: log, store: st, eventCounts: newEventCounter(),
 		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version(),
 			Workforce: directory.WorkforceOptions{Config: cfg.Workforce, Key: workforceKey(dir, cfg)},
 			Upstream:  upstream.New(cfg.Upstream, dir)}),

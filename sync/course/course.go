@@ -21,6 +21,10 @@ type Config struct {
 	Source string `toml:"source"`
 	// Notice follows each group's description.
 	Notice string `toml:"notice"`
+	// EventMemory is how long an enrollment event is remembered after a feed has overtaken it.
+	EventMemory schema.Duration `toml:"event_memory"`
+	// EventWait is how long an enrollment event waits for its section.
+	EventWait schema.Duration `toml:"event_wait"`
 }
 
 // DefaultConfig returns the settings as installed.
@@ -29,6 +33,8 @@ func DefaultConfig() Config {
 		Source: "the student database (SDB)",
 		Notice: "The membership is a confidential student record. Appropriate use is limited to the institution's teaching " +
 			"and official business. Do not pass it to anyone who is not authorized to view it.",
+		EventMemory: schema.Duration(7 * 24 * time.Hour),
+		EventWait:   schema.Duration(30 * 24 * time.Hour),
 	}
 }
 
@@ -36,6 +42,9 @@ func DefaultConfig() Config {
 func (c Config) Validate() error {
 	if strings.TrimSpace(c.Source) == "" {
 		return errors.New("source is empty")
+	}
+	if c.EventMemory < 0 || c.EventWait < 0 {
+		return errors.New("event_memory and event_wait cannot be negative")
 	}
 	return nil
 }
@@ -67,6 +76,8 @@ type timetable struct {
 	termsInDoubt []Term
 	termsRead    feed.Summary
 
+	sectionsRead, enrollmentsRead feed.Summary
+
 	classes   []*class
 	bySection map[Section]*class
 	byID      map[schema.GroupID]*class
@@ -97,9 +108,9 @@ func (j courseJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time
 		return nil, err
 	}
 	t.terms = slices.DeleteFunc(t.terms, func(d Dates) bool { return slices.Contains(t.termsInDoubt, d.Term) })
-	if _, err := feeds.Read(ctx, sectionsFeed, t.takeSection); err != nil {
+	if t.sectionsRead, err = feeds.Read(ctx, sectionsFeed, t.takeSection); err != nil {
 		return nil, err
 	}
-	_, err = feeds.Read(ctx, enrollmentsFeed, t.takeEnrollment)
+	t.enrollmentsRead, err = feeds.Read(ctx, enrollmentsFeed, t.takeEnrollment)
 	return t.plan, err
 }

@@ -15,6 +15,10 @@ func (t *timetable) plan(p *job.Plan) error {
 	if err != nil {
 		return err
 	}
+	news, err := t.readNews(p.Snapshot, calendar)
+	if err != nil {
+		return err
+	}
 	groups, shelter := job.NewGroups(p, &t.roll), t.doubts.Shelter(p.Snapshot)
 	for _, c := range t.classes {
 		switch {
@@ -26,7 +30,7 @@ func (t *timetable) plan(p *job.Plan) error {
 		default:
 			groups.Set(job.Group{
 				ID: c.id, Kind: schema.CourseGroup, Profile: t.profile(c),
-				Members: c.members, Instructors: c.instructors, Keep: shelter.Within(scopesOf(c.id)...),
+				Members: news.members(c), Instructors: c.instructors, Keep: shelter.Within(scopesOf(c.id)...),
 			})
 		}
 	}
@@ -38,6 +42,8 @@ func (t *timetable) plan(p *job.Plan) error {
 		case t.byID[g.ID] != nil || calendar.Frozen(term, t.today):
 		case t.spared[job.Everywhere] || slices.ContainsFunc(scopesOf(g.ID), func(s job.Scope) bool { return t.spared[s] }):
 			p.Skip("removals of groups that an invalid row may stand for", 1)
+		case news.living[g.ID]:
+			p.Skip("removals of groups that a newer event has added to", 1)
 		default:
 			groups.Remove(g)
 		}
@@ -48,7 +54,7 @@ func (t *timetable) plan(p *job.Plan) error {
 	for _, warning := range t.warnings {
 		p.Warnf("%s", warning)
 	}
-	return nil
+	return t.planEvents(p, news)
 }
 
 // planCalendar remembers the terms that have begun, so that one which drops out

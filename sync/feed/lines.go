@@ -157,3 +157,20 @@ func fromWindows1252(s string) (text string, western bool) {
 	}
 	return b.String(), true
 }
+
+// Unicode returns the text of r in UTF-8, whether r holds that or UTF-16.
+func Unicode(r io.Reader) io.Reader {
+	buffered := bufio.NewReader(r)
+	start, err := buffered.Peek(4)
+	if err != nil {
+		return io.MultiReader(bytes.NewReader(start), failingReader{err})
+	}
+	if charset := chooseEncoding(start, detectEncoding); charset != nil {
+		return charset.NewDecoder().Reader(buffered)
+	}
+	return buffered
+}
+
+type failingReader struct{ err error }
+
+func (f failingReader) Read([]byte) (int, error) { return 0, f.err }

@@ -53,3 +53,6 @@ var spreadsheetErrors = []string{"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"
 func isSpreadsheetError(text string) bool {
 	return strings.HasPrefix(text, "#") && (slices.Contains(spreadsheetErrors, text) || strings.HasPrefix(text, "###"))
 }
+
+// Clean returns text as it would be read from a cell, for names that must match a feed's.
+func Clean(text string) string { return clean(text) }

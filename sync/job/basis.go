@@ -11,6 +11,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/mark"
 )
 
 // basis holds checksums of the state that a change rests on: the people that it
@@ -19,9 +20,11 @@ import (
 type basis struct {
 	People uint64   `json:"people"`
 	Groups []uint64 `json:"groups"` // one for each of the change's
+	// Enrollments is the plan's.
+	Enrollments *mark.Feed `json:"enrollments,omitempty"`
 }
 
-func basisOf(snap *store.Snapshot, change *store.ChangeSet) basis {
+func basisOf(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Feed) (basis, error) {
 	sum := fnv.New64a()
 	person := func(id schema.NetID) {
 		if s := snap.Person(id); s != nil && s.State != store.Placeholder {
@@ -37,31 +40,43 @@ func basisOf(snap *store.Snapshot, change *store.ChangeSet) basis {
 	for _, m := range change.Retire {
 		person(schema.NetID(m.Name))
 	}
-	b := basis{People: sum.Sum64(), Groups: make([]uint64, len(change.Groups))}
+	b := basis{People: sum.Sum64(), Groups: make([]uint64, len(change.Groups)), Enrollments: enrollments}
 	for i := range change.Groups {
 		if g := snap.GroupByID(change.Groups[i].ID); g != nil {
 			sum.Reset()
-			describeGroup(sum, snap, g, &change.Groups[i])
+			if err := describeGroup(sum, snap, g, &change.Groups[i]); err != nil {
+				return b, err
+			}
 			b.Groups[i] = sum.Sum64()
 		}
 	}
-	return b
+	return b, nil
 }
 
-func describeGroup(w io.Writer, snap *store.Snapshot, g *store.Group, c *store.GroupChange) {
+func describeGroup(w io.Writer, snap *store.Snapshot, g *store.Group, c *store.GroupChange) error {
+	marked := map[schema.Member]store.Stamp{}
+	if err := mark.Each(snap, g.ID, func(p mark.Place, m mark.Mark) { marked[p.NetID.Member()] = m.Time }); err != nil {
+		return err
+	}
 	fmt.Fprint(w, g.UUID, g.Rule)
 	if c.Profile != nil {
 		fmt.Fprint(w, g.Profile)
 	}
 	if c.Delete {
-		fmt.Fprint(w, g.Direct.Slice())
+		fmt.Fprint(w, g.Direct.Slice(), marked)
 	}
-	for _, members := range [][]schema.Member{c.Add, c.Remove} {
-		for _, m := range members {
-			s := snap.Named(m)
-			fmt.Fprint(w, s != nil && g.Direct.Has(s.Num))
-		}
+	// A place that an event has changed is no conflict: the later of the two wins.
+	holds := func(m schema.Member) bool {
+		s := snap.Named(m)
+		return s != nil && g.Direct.Has(s.Num)
 	}
+	for _, m := range c.Add {
+		fmt.Fprint(w, holds(m) && marked[m] == 0)
+	}
+	for _, m := range c.Remove {
+		fmt.Fprint(w, holds(m) || marked[m] != 0)
+	}
+	return nil
 }
 
 // differs names the first thing in which two bases of a change differ, or returns "".

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/mark"
 )
 
 // The refusals of a review.
@@ -22,10 +23,11 @@ var (
 )
 
 // keepHold returns the change set that stores held for review, and the hold's ID.
-func keepHold(snap *store.Snapshot, name string, held *store.ChangeSet) (*store.ChangeSet, string, error) {
+func keepHold(snap *store.Snapshot, name string, held *store.ChangeSet, enrollments *mark.Feed) (*store.ChangeSet, string, error) {
 	change := &store.ChangeSet{Author: held.Author}
 	id, err := digest(held)
-	return change, id, errors.Join(err, heldChanges.Put(change, name, *held), heldBases.Put(change, name, basisOf(snap, held)))
+	b, basisErr := basisOf(snap, held, enrollments)
+	return change, id, errors.Join(err, basisErr, heldChanges.Put(change, name, *held), heldBases.Put(change, name, b))
 }
 
 func dropHold(change *store.ChangeSet, name string, state *State) {
@@ -81,8 +83,8 @@ func Show(ctx context.Context, s *store.Store, name string) (*Review, error) {
 }
 
 // Approve applies a job's held change as it was planned, whatever the feeds
-// hold now. id names the hold that was reviewed; if it is empty, that is the
-// one last shown, if any was.
+// hold now, except that it yields to newer enrollment events. id names the hold
+// that was reviewed; if it is empty, that is the one last shown, if any was.
 func Approve(ctx context.Context, s *store.Store, name, id string, by store.Author) (*Report, error) {
 	var report *Report
 	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
@@ -101,10 +103,19 @@ func Approve(ctx context.Context, s *store.Store, name, id string, by store.Auth
 		if err != nil {
 			return nil, err
 		}
-		if what := then.differs(basisOf(snap, change), change); what != "" {
+		now, err := basisOf(snap, change, then.Enrollments)
+		if err != nil {
+			return nil, err
+		}
+		if what := then.differs(now, change); what != "" {
 			return nil, fmt.Errorf("%s: %w, since %s has changed; run the job again", name, ErrConflict, what)
 		}
 		report = state.Hold
+		if then.Enrollments != nil {
+			if err := errors.Join(then.Enrollments.Yield(snap, change), settleEvents(snap, change, then.Enrollments, report)); err != nil {
+				return nil, err
+			}
+		}
 		// Leavers' days of grace begin now, not while the run waited.
 		if !change.LeftOn.IsZero() {
 			change.LeftOn = change.LeftOn.Add(max(0, s.Now().Sub(report.Started).Truncate(24*time.Hour)))

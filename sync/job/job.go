@@ -9,6 +9,7 @@ import (
 
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/internal/mark"
 )
 
 // Job turns feeds into a change.
@@ -30,6 +31,10 @@ type Plan struct {
 	Snapshot *store.Snapshot
 	Change   *store.ChangeSet
 	Account
+	// Started is when the run began.
+	Started time.Time
+	// Enrollments is set by a job whose groups enrollment events change too.
+	Enrollments *mark.Feed
 
 	// losses holds each group that loses members, for the guard on single groups.
 	losses []groupLoss

@@ -10,6 +10,7 @@ import (
 
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/internal/mark"
 )
 
 // Runner runs jobs against a store. It keeps nothing itself, so any number may
@@ -95,6 +96,8 @@ type run struct {
 	preview *store.Snapshot
 	// startSeq is the store's position when the run began.
 	startSeq uint64
+	// enrollments is that of the last plan.
+	enrollments *mark.Feed
 }
 
 var errOvertaken = errors.New("a run that began later has already finished, so this one's feeds may be out of date")
@@ -137,10 +140,11 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 // plan returns the change that the feeds ask for, and puts the verdict in the report.
 func (r *run) plan(snap *store.Snapshot, planner Planner) (*store.ChangeSet, error) {
 	r.progress("comparing")
-	p := &Plan{Snapshot: snap, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
+	p := &Plan{Snapshot: snap, Started: r.report.Started, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
 	if err := planner(p); err != nil {
 		return nil, err
 	}
+	r.enrollments = p.Enrollments
 	report := &r.report
 	report.Account, report.Reasons, report.HoldID = p.Account, r.Guards.judge(p, report.Feeds), ""
 	report.Finished = r.Store.Now()
@@ -185,11 +189,14 @@ func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, e
 	r.progress("writing")
 	state.Last = &r.report
 	if r.report.Result == Held {
-		if change, r.report.HoldID, err = keepHold(snap, r.job.Name(), change); err != nil {
+		if change, r.report.HoldID, err = keepHold(snap, r.job.Name(), change, r.enrollments); err != nil {
 			return nil, err
 		}
 		state.Hold = &r.report
 	} else {
+		if err := settleEvents(snap, change, r.enrollments, &r.report); err != nil {
+			return nil, err
+		}
 		state.Current = r.report.Started
 		dropHold(change, r.job.Name(), &state)
 	}
@@ -222,4 +229,14 @@ func (r *run) fail(ctx context.Context, cause error) {
 	if err != nil {
 		report.Warnf("the failure could not be recorded: %v", err)
 	}
+}
+
+// settleEvents adds to a change that is about to be applied its upkeep of enrollment events.
+func settleEvents(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Feed, report *Report) error {
+	if enrollments == nil {
+		return nil
+	}
+	abandoned, err := enrollments.Settle(snap, change)
+	report.Skip("old events for sections that do not exist", abandoned)
+	return err
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
+	"github.com/groupsd/groupsd/sync/event"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/people"
@@ -48,6 +49,7 @@ type Config struct {
 	People   people.Config   `toml:"people"`
 	Employee employee.Config `toml:"employee"`
 	Course   course.Config   `toml:"course"`
+	Events   event.Config    `toml:"events"`
 
 	Workforce workforce.Config `toml:"workforce"`
 
@@ -79,6 +81,7 @@ func Default() *Config {
 		Course:   course.DefaultConfig(),
 
 		Workforce: workforce.DefaultConfig(),
+		Events:    event.DefaultConfig(),
 	}
 }
 

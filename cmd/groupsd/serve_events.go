@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/sync/event"
+)
+
+// eventsService takes enrollment events from NATS, and measures those from any source.
+func eventsService(cmd *cobra.Command) func(*server) error {
+	setting := settingFlag(cmd, "events", "", "`URL` of the NATS server that has enrollment events")
+	return func(s *server) error {
+		s.metrics.MustRegister(s.eventCounts, backlogCollector{s.site})
+		intake := s.intake(s.config)
+		intake.Config.URL = setting(intake.Config.URL)
+		if intake.Config.URL == "" {
+			return nil
+		}
+		if err := intake.Config.Validate(); err != nil {
+			return usageErrorf("--events: %w", err)
+		}
+		consumer := &event.Consumer{Intake: intake, Dir: s.dir, Log: s.log}
+		gauge := func(name, help string, value func(event.Health) float64) {
+			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help},
+				func() float64 { return value(consumer.Health()) })
+		}
+		gauge("groupsd_events_connected", "1 while enrollment events are being received from the broker.",
+			func(h event.Health) float64 { return oneIf(h.Connected) })
+		gauge("groupsd_events_pending", "Enrollment events that the broker has yet to send.",
+			func(h event.Health) float64 { return float64(h.Pending) })
+		gauge("groupsd_events_lag_seconds", "Time since the broker stored the oldest enrollment event being applied; 0 if there is none.",
+			func(h event.Health) float64 { return h.Lag.Seconds() })
+		s.spawn("events", consumer.Run)
+		return nil
+	}
+}
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// eventCounter counts enrollment events by outcome.
+type eventCounter struct{ *prometheus.CounterVec }
+
+func newEventCounter() eventCounter {
+	c := eventCounter{prometheus.NewCounterVec(prometheus.CounterOpts{
+		Name: "groupsd_events_total", Help: "Enrollment events, by what became of them.",
+	}, []string{"outcome"})}
+	c.add(event.Result{})
+	return c
+}
+
+func (c eventCounter) add(r event.Result) {
+	for _, outcome := range outcomesOf(r) {
+		c.WithLabelValues(outcome.label).Add(float64(outcome.count))
+	}
+}
+
+var (
+	waitingMetric  = prometheus.NewDesc("groupsd_events_waiting", "Enrollment events that wait for their section.", nil, nil)
+	setAsideMetric = prometheus.NewDesc("groupsd_events_set_aside", "Malformed enrollment events that are kept for review.", nil, nil)
+)
+
+// backlogCollector reads the backlog of events from the store at each scrape.
+type backlogCollector struct{ *site }
+
+func (backlogCollector) Describe(to chan<- *prometheus.Desc) {
+	to <- waitingMetric
+	to <- setAsideMetric
+}
+
+func (c backlogCollector) Collect(to chan<- prometheus.Metric) {
+	backlog, err := event.BacklogOf(c.store.Snapshot())
+	if err != nil {
+		to <- prometheus.NewInvalidMetric(waitingMetric, fmt.Errorf("reading the backlog of events: %w", err))
+		return
+	}
+	to <- prometheus.MustNewConstMetric(waitingMetric, prometheus.GaugeValue, float64(backlog.Waiting))
+	to <- prometheus.MustNewConstMetric(setAsideMetric, prometheus.GaugeValue, float64(backlog.SetAside))
+}
