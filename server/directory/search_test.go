@@ -15,7 +15,7 @@ import (
 	"github.com/groupsd/groupsd/store"
 )
 
-func namedCampus(t *testing.T) *campus {
+func namedCampus(t testing.TB) *campus {
 	c := newCampus(t)
 	c.feed(store.ChangeSet{Apps: []schema.AppName{"web"}, People: []schema.Person{
 		{NetID: "paula", GivenName: "Paula", FamilyName: "Núñez", Mail: "Paula@example.edu", Phone: "+1 206 555-0101", Affiliations: schema.Faculty},
