@@ -161,7 +161,7 @@ func accessAuditCommand(inv *invocation) *cobra.Command {
 			if *since == "" {
 				return s.operator().Audit(time.Time{})
 			}
-			from, isDate, err := parseMoment(*since, s.config.Location())
+			from, isDate, err := schema.ParseMoment(*since, s.config.Location())
 			if err != nil {
 				return nil, usageErrorf("--since: %w", err)
 			}
