@@ -35,7 +35,9 @@ var ErrDiverged = errors.New("this node's data is not the cluster's")
 type ClusterError struct {
 	// Message is safe to show to any caller, and says whether the change was made.
 	Message string
-	Cause   error // may be nil
+	// MaybeMade is false only if the change is certain never to be made.
+	MaybeMade bool
+	Cause     error // may be nil
 }
 
 func (e *ClusterError) Error() string {

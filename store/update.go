@@ -121,7 +121,7 @@ func (s *Store) commit(snap *Snapshot, c *ChangeSet, agree func() error) (*Snaps
 	case refusal != nil:
 		return nil, refusal
 	case err != nil && agreed:
-		return nil, &ClusterError{Message: "the cluster has made the change, but this node cannot store it", Cause: err}
+		return nil, &ClusterError{Message: "the cluster has made the change, but this node cannot store it", MaybeMade: true, Cause: err}
 	case err != nil:
 		return nil, fmt.Errorf("nothing was changed, since the database cannot be written: %w", err)
 	}

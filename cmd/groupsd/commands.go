@@ -43,6 +43,7 @@ func commands(inv *invocation) []*cobra.Command {
 // start in this order.
 func services() []service {
 	return []service{
+		clusterService,
 		controlService,
 		certsService,
 

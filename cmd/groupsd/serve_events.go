@@ -34,7 +34,7 @@ func eventsService(cmd *cobra.Command) func(*server) error {
 			func(h event.Health) float64 { return float64(h.Pending) })
 		gauge("groupsd_events_lag_seconds", "Time since the broker stored the oldest enrollment event being applied; 0 if there is none.",
 			func(h event.Health) float64 { return h.Lag.Seconds() })
-		s.spawn("events", consumer.Run)
+		s.spawnDuty("events", consumer.Run)
 		return nil
 	}
 }

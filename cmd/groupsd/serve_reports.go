@@ -20,7 +20,7 @@ const (
 
 func reportsService(*cobra.Command) func(*server) error {
 	return func(s *server) error {
-		s.spawn("reports", s.runScheduledReports)
+		s.spawnDuty("reports", s.runScheduledReports)
 		return nil
 	}
 }

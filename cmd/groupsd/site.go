@@ -14,6 +14,7 @@ import (
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/store/replica"
 )
 
 const (
@@ -34,6 +35,7 @@ type site struct {
 	directory *directory.Directory
 	// eventCounts covers every way in which events reach this process.
 	eventCounts eventCounter
+	node        *replica.Node // nil unless it is served as a node of a cluster
 }
 
 // siteNames are the settings that the stored data depends on.
@@ -138,4 +140,9 @@ func checkStoredNames(dir string, snap *store.Snapshot, cfg *config.Config) erro
 	return nil
 }
 
-func (s *site) close() error { return s.store.Close() }
+func (s *site) close() error {
+	if s.node != nil {
+		s.node.Close()
+	}
+	return s.store.Close()
+}

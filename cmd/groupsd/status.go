@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/store/replica"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -32,14 +33,16 @@ func statusCommand(inv *invocation) *cobra.Command {
 		}
 		if *asJSON {
 			return s.printJSON(struct {
-				Jobs []jobStatus `json:"jobs"`
-			}{statuses})
+				Jobs    []jobStatus     `json:"jobs"`
+				Cluster *replica.Status `json:"cluster,omitempty"`
+			}{statuses, s.site.clusterStatus()})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
 			rows = append(rows, s.statusRow(status))
 		}
 		s.table(rows)
+		s.printCluster(s.site.clusterStatus())
 		return nil
 	})
 	return cmd

@@ -19,6 +19,8 @@ func (inv *invocation) printReport(r *job.Report) {
 
 func headlineOf(r *job.Report) string {
 	switch {
+	case r.MaybeMade:
+		return "not confirmed; 'groupsd status' will show whether it was applied"
 	case r.Result == job.Failed:
 		return "failed; nothing was changed"
 	case r.DryRun && r.Result == job.Unchanged:

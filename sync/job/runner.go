@@ -214,6 +214,10 @@ func (r *run) fail(ctx context.Context, cause error) {
 	report := &r.report
 	report.Result, report.Error, report.Finished = Failed, cause.Error(), r.Store.Now()
 	report.Account, report.Reasons, report.HoldID = Account{}, nil, ""
+	if failure, ok := errors.AsType[*store.ClusterError](cause); ok {
+		report.MaybeMade = failure.MaybeMade
+		return // a record of it would fail as well, or hide a run that was applied
+	}
 	if r.opts.DryRun || ctx.Err() != nil || errors.Is(cause, errOvertaken) {
 		return
 	}

@@ -30,6 +30,8 @@ type Report struct {
 	Started  time.Time `json:"started"`
 	Finished time.Time `json:"finished"`
 	Error    string    `json:"error,omitempty"`
+	// MaybeMade marks a failure after which the cluster may yet have the change.
+	MaybeMade bool `json:"maybe_made,omitempty"`
 	// Reasons tell why the run was held. HoldID is the same for two holds of the same change.
 	Reasons []string       `json:"reasons,omitempty"`
 	HoldID  string         `json:"hold_id,omitempty"`

@@ -17,6 +17,7 @@ import (
 	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/server/web"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/store/replica"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/employee"
 	"github.com/groupsd/groupsd/sync/event"
@@ -38,6 +39,8 @@ type Config struct {
 	Log    Log          `toml:"log"`
 	Certs  certs.Config `toml:"certs"`
 	Store  store.Config `toml:"store"`
+
+	Cluster replica.Config `toml:"cluster"`
 
 	Directory directory.Config `toml:"directory"`
 	LDAP      ldap.Config      `toml:"ldap"`
@@ -68,6 +71,8 @@ func Default() *Config {
 		Log:    Log{Level: zerolog.InfoLevel, Format: AutoLog},
 		Certs:  certs.DefaultConfig(),
 		Store:  store.DefaultConfig(),
+
+		Cluster: replica.DefaultConfig(),
 
 		Directory: directory.DefaultConfig(),
 		LDAP:      ldap.DefaultConfig(),

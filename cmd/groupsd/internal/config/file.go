@@ -24,11 +24,28 @@ var firstFile string
 // Create writes a short, commented file with the choices that init offers. It
 // fails if there is one already.
 func Create(dir string, c *Config) error {
+	var text bytes.Buffer
+	if err := template.Must(template.New(FileName).Parse(firstFile)).Execute(&text, c); err != nil {
+		return err
+	}
+	return create(dir, text.Bytes())
+}
+
+// Copy is like [Create], with the text of another file.
+func Copy(dir, from string) error {
+	text, err := os.ReadFile(from)
+	if err != nil {
+		return err
+	}
+	return create(dir, text)
+}
+
+func create(dir string, text []byte) error {
 	f, err := os.OpenFile(filepath.Join(dir, FileName), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}
-	err = template.Must(template.New(FileName).Parse(firstFile)).Execute(f, c)
+	_, err = f.Write(text)
 	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
 		os.Remove(f.Name())
 	}
@@ -37,11 +54,16 @@ func Create(dir string, c *Config) error {
 
 // Load reads the file in the data folder dir over the defaults, and validates it.
 func Load(dir string) (*Config, error) {
-	path := filepath.Join(dir, FileName)
-	text, err := os.ReadFile(path)
+	c, err := LoadFile(filepath.Join(dir, FileName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is not a data folder: it has no %s; name one with --dir or GROUPSD_DIR, or make one with 'groupsd init'", dir, FileName)
 	}
+	return c, err
+}
+
+// LoadFile is like [Load], for a file anywhere.
+func LoadFile(path string) (*Config, error) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

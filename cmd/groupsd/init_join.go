@@ -1,0 +1,77 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/rs/zerolog"
+
+	"github.com/groupsd/groupsd/certs"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/store/replica"
+)
+
+// joinSite lays out dir as a further node of the cluster at url. Its settings are
+// a copy of the file model or, with none, cfg under the cluster's names. On a
+// failure it leaves dir empty.
+func (inv *invocation) joinSite(ctx context.Context, dir, url, model string, cfg *config.Config) (_ *config.Config, err error) {
+	if model != "" {
+		if cfg, err = config.LoadFile(model); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.Cluster.URL = url; cfg.Cluster.Servers() == "" {
+		return nil, usageErrorf("--join needs a URL such as nats://HOST:4222")
+	}
+	if err := claimFolder(dir); err != nil {
+		return nil, err
+	}
+	// Of two runs at once, the one that fails here must remove nothing.
+	if err := os.Mkdir(filepath.Join(dir, "feeds"), 0o700); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			for _, name := range []string{config.FileName, "certs", databaseFile, databaseFile + store.ClusterSuffix, "feeds"} {
+				err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
+			}
+		}
+	}()
+	path, opts := filepath.Join(dir, databaseFile), replica.Options{Config: cfg.Cluster, Dir: dir, Log: zerolog.Nop()}
+	if err := replica.Join(ctx, path, opts); err != nil {
+		return nil, err
+	}
+	st, err := store.Open(path, store.Options{Config: cfg.Store, Log: opts.Log})
+	if err != nil {
+		return nil, err
+	}
+	joined := &site{dir: dir, store: st}
+	defer func() { err = errors.Join(err, joined.close()) }()
+	if model == "" {
+		names, _, err := siteTable.Get(st.Snapshot(), namesKey)
+		if err != nil {
+			return nil, err
+		}
+		cfg.Domain, cfg.InstitutionStem = names.Domain, names.InstitutionStem
+	}
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	if err := joined.checkNames(cfg); err != nil {
+		return nil, err
+	}
+	if err := replica.CatchUp(ctx, st, opts); err != nil {
+		return nil, err
+	}
+	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {
+		return nil, err
+	}
+	// This comes last, since it makes dir a data folder.
+	if model != "" {
+		return cfg, config.Copy(dir, model)
+	}
+	return cfg, config.Create(dir, cfg)
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/google/uuid"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/store/replica"
+)
+
+// clusterService makes the site a node of a cluster. It must start before anything that writes.
+func clusterService(cmd *cobra.Command) func(*server) error {
+	setting := settingFlag(cmd, "cluster", "", "`URL` of the NATS servers that the cluster replicates through")
+	return func(s *server) (err error) {
+		cfg := s.config.Cluster
+		if cfg.URL = setting(cfg.URL); cfg.URL == "" {
+			if s.store.ClusterID() != uuid.Nil {
+				return fmt.Errorf("%s is a node of a cluster, and alone it would miss changes; give --cluster URL, or restore a backup of it to get a lone site", s.dir)
+			}
+			return nil
+		}
+		if err := cfg.Validate(); err != nil {
+			return usageErrorf("--cluster: %w", err)
+		}
+		if s.node, err = replica.Start(s.ctx, s.store, replica.Options{Config: cfg, Dir: s.dir, Log: s.log}); err != nil {
+			return err
+		}
+		s.readiness = append(s.readiness, s.node.Ready)
+		s.metrics.MustRegister(dutyCollector{s.node})
+		gauge := func(name, help string, value func(replica.Status) float64) {
+			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: "groupsd_cluster_" + name, Help: help},
+				func() float64 { return value(s.node.Status()) })
+		}
+		gauge("ready", "1 while the node is current enough to be asked.",
+			func(c replica.Status) float64 { return oneIf(c.Ready) })
+		gauge("quorum", "1 if the node's last look at the log reached its leader and caught up.",
+			func(c replica.Status) float64 { return oneIf(c.Quorum) })
+		gauge("applied_sequence", "The number of the last change that the node has applied.",
+			func(c replica.Status) float64 { return float64(c.Applied) })
+		gauge("lag_changes", "Changes that the node has heard of and has yet to apply.",
+			func(c replica.Status) float64 { return float64(c.Behind) })
+		gauge("staleness_seconds", "Time since the node was last known to have every change.",
+			func(c replica.Status) float64 { return c.StalenessSeconds })
+		return nil
+	}
+}
+
+// spawnDuty is like [server.spawn] for a task that only one node of a cluster may
+// run at a time. The task may be stopped and started again. duty is one word.
+func (s *server) spawnDuty(duty string, task func(context.Context) error) {
+	if s.node == nil {
+		s.spawn(duty, task)
+		return
+	}
+	s.spawn(duty, func(ctx context.Context) error { return s.node.Lead(ctx, duty, task) })
+}
+
+var dutyMetric = prometheus.NewDesc("groupsd_cluster_duty", "1 for each duty that this node has.", []string{"duty"}, nil)
+
+type dutyCollector struct{ node *replica.Node }
+
+func (dutyCollector) Describe(to chan<- *prometheus.Desc) { to <- dutyMetric }
+
+func (c dutyCollector) Collect(to chan<- prometheus.Metric) {
+	for _, duty := range c.node.Status().Duties {
+		to <- prometheus.MustNewConstMetric(dutyMetric, prometheus.GaugeValue, 1, duty)
+	}
+}
