@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/go-ldap/ldap/v3"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/internal/natstest"
@@ -128,4 +129,52 @@ func TestTLSAndCredentials(t *testing.T) {
 	if left, _ := os.ReadDir(untrusting.Dir); len(left) > 0 || strings.Contains(result.Stderr, "sesame") {
 		t.Errorf("a failed join left %v and said %s", left, result.Stderr)
 	}
+}
+
+func TestBackupOfANodeIsALoneSiteAndCanSeed(t *testing.T) {
+	t.Parallel()
+	site := harness.SampleSite(t)
+	as := admin(site)
+	old := natstest.Start(t, 1, "")
+	a := newNode(t, site, old).serve().awaitReady()
+	a.write("group", "create", "u_prof_before")
+	backup := filepath.Join(a.WorkDir, "backup.db")
+	a.Run("backup", backup)
+	a.Run("check")
+
+	restored := harness.EmptySite(t)
+	restored.Run("restore", backup)
+	restored.Run("group", "create", "u_prof_alone")
+	restored.Configure("cluster.timeout", "1m")
+	restored.Try("serve", "--cluster", old.URL()).Want(1).Says("is not in the cluster's log")
+
+	fresh := natstest.Start(t, 1, "")
+	seed := newNode(t, restored, fresh).serve().awaitReady()
+	all := wantSameContent(t, as, seed.Site, seed.join(fresh).Site)
+	if !strings.Contains(all, "u_prof_before") || !strings.Contains(all, "u_prof_alone") {
+		t.Error("the new cluster lacks a group")
+	}
+}
+
+func TestEventsMoveWhenTheirNodeDies(t *testing.T) {
+	t.Parallel()
+	servers := natstest.Start(t, 1, "")
+	site := harness.SampleSite(t)
+	site.Configure("cluster.lease", "6s")
+	site.Configure("events.url", servers.URL())
+	a := newNode(t, site, servers).serve().awaitReady()
+	b := a.join(servers)
+	if awaitDuty("events", a, b) == b {
+		a, b = b, a
+	}
+	a.process.Kill()
+	js := servers.JetStream(t)
+	natstest.Eventually(t, "the stream of events", func() error {
+		_, err := js.Publish(t.Context(), "sdb.enrollments", []byte("malformed"), jetstream.WithMsgID("one"))
+		return err
+	})
+	b.process.Await("the event to be set aside", func() bool {
+		_, metrics := b.get("/metrics")
+		return strings.Contains(metrics, "\ngroupsd_events_set_aside 1\n") && strings.Contains(metrics, `groupsd_cluster_duty{duty="events"} 1`)
+	})
 }
