@@ -15,6 +15,7 @@ func commands(inv *invocation) []*cobra.Command {
 		serveCommand(inv),
 
 		syncCommand(inv),
+		pushCommand(inv),
 		heldCommand(inv),
 		eventsCommand(inv),
 		statusCommand(inv),
@@ -51,6 +52,7 @@ func services() []service {
 		reportsService,
 		webService,
 		eventsService,
+		pushService,
 		metricsService,
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/push"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -19,9 +20,12 @@ func heldCommand(inv *invocation) *cobra.Command {
 	return cmd
 }
 
-// onHold is onSite for a command whose argument is a job.
-func (inv *invocation) onHold(body func(s *session, name string) error) runFunc {
+// onHold is onSite for a command whose argument is a job, or the push.
+func (inv *invocation) onHold(onPush func(*session) error, body func(s *session, name string) error) runFunc {
 	return inv.onSite(func(s *session, args []string) error {
+		if args[0] == push.Name {
+			return onPush(s)
+		}
 		if _, err := chooseJobs(s.site.runner(s.config), args[0]); err != nil {
 			return err
 		}
@@ -46,8 +50,12 @@ func heldListCommand(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		pushed, err := s.pushStatus()
+		if err != nil {
+			return err
+		}
 		holds, rows := []*job.Report{}, [][]string{{"JOB", "HELD AT", "ID", "REASON"}}
-		for _, status := range statuses {
+		for _, status := range append(statuses, pushed) {
 			if h := status.Hold; h != nil {
 				holds, rows = append(holds, h), append(rows, []string{h.Job, s.campusTime(h.Started), h.HoldID, h.Reasons[0]})
 			}
@@ -74,7 +82,8 @@ func heldShowCommand(inv *invocation) *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	all := cmd.Flags().Bool("all", false, "shorten no list")
-	cmd.RunE = inv.onHold(func(s *session, name string) error {
+	onPush := func(s *session) error { return s.showHeldPush(*asJSON, *all) }
+	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
 		review, err := job.Show(s.ctx, s.site.store, name)
 		if err != nil {
 			return err
@@ -159,7 +168,8 @@ func heldApproveCommand(inv *invocation) *cobra.Command {
 	}
 	id := cmd.Flags().String("id", "", "refuse unless the hold has this `ID` (default: that of the hold last shown)")
 	asJSON := jsonFlag(cmd)
-	cmd.RunE = inv.onHold(func(s *session, name string) error {
+	onPush := func(s *session) error { return s.approveHeldPush(*id, *asJSON) }
+	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
 		report, err := job.Approve(s.ctx, s.site.store, name, *id, store.Author{})
 		if err != nil {
 			return err
@@ -182,7 +192,8 @@ func heldRejectCommand(inv *invocation) *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 	}
 	id := cmd.Flags().String("id", "", "refuse unless the hold has this `ID`")
-	cmd.RunE = inv.onHold(func(s *session, name string) error {
+	onPush := func(s *session) error { return s.rejectHeldPush(*id) }
+	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
 		if err := job.Reject(s.ctx, s.site.store, name, *id, store.Author{Process: "command"}); err != nil {
 			return err
 		}

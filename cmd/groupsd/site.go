@@ -12,6 +12,7 @@ import (
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
 	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/push"
 	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/replica"
@@ -36,6 +37,7 @@ type site struct {
 	// eventCounts covers every way in which events reach this process.
 	eventCounts eventCounter
 	node        *replica.Node // nil unless it is served as a node of a cluster
+	pusher      *push.Pusher
 }
 
 // siteNames are the settings that the stored data depends on.
@@ -94,12 +96,14 @@ func openSite(dir string, cfg *config.Config, log zerolog.Logger) (*site, error)
 }
 
 func newSite(dir string, cfg *config.Config, log zerolog.Logger, st *store.Store) *site {
-	return &site{
+	s := &site{
 		dir: dir, config: cfg, log: log, store: st, eventCounts: newEventCounter(),
 		directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version(),
 			Workforce: directory.WorkforceOptions{Config: cfg.Workforce, Key: workforceKey(dir, cfg)},
 			Upstream:  upstream.New(cfg.Upstream, dir)}),
 	}
+	s.pusher = s.newPusher(cfg)
+	return s
 }
 
 // createStore makes the database of a new site.

@@ -14,6 +14,7 @@ import (
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/ldap"
+	"github.com/groupsd/groupsd/server/push"
 	"github.com/groupsd/groupsd/server/upstream"
 	"github.com/groupsd/groupsd/server/web"
 	"github.com/groupsd/groupsd/store"
@@ -46,6 +47,7 @@ type Config struct {
 	LDAP      ldap.Config      `toml:"ldap"`
 	Web       web.Config       `toml:"web"`
 	Upstream  upstream.Config  `toml:"upstream"`
+	Push      push.Config      `toml:"push"`
 
 	Feeds    feed.Config     `toml:"feeds"`
 	Guards   job.Guards      `toml:"guards"`
@@ -78,6 +80,7 @@ func Default() *Config {
 		LDAP:      ldap.DefaultConfig(),
 		Web:       web.DefaultConfig(),
 		Upstream:  upstream.DefaultConfig(),
+		Push:      push.DefaultConfig(),
 
 		Feeds:    feed.DefaultConfig(),
 		Guards:   job.DefaultGuards(),

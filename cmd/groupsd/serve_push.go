@@ -1,0 +1,48 @@
+package main
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/server/push"
+)
+
+// pushService keeps Active Directory in step, if [push] names one.
+func pushService(*cobra.Command) func(*server) error {
+	return func(s *server) error {
+		if !s.config.Push.Enabled() {
+			return nil
+		}
+		if s.config.Push.Continuous {
+			s.spawn("push", s.pusher.Serve)
+		}
+		return s.metrics.Register(pushCollector{s.pusher})
+	}
+}
+
+// pushCollector reads the status once for each scrape.
+type pushCollector struct{ pusher *push.Pusher }
+
+func (c pushCollector) Describe(descriptions chan<- *prometheus.Desc) {
+	prometheus.DescribeByCollect(c, descriptions)
+}
+
+func (c pushCollector) Collect(metrics chan<- prometheus.Metric) {
+	gauge := func(name, help string, value float64) {
+		metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("groupsd_push_"+name, help, nil, nil), prometheus.GaugeValue, value)
+	}
+	// What fails here fails the push too, which logs it; the lag then grows.
+	status, _ := c.pusher.Status()
+	var held, reconciled float64
+	if status.Held {
+		held = 1
+	}
+	if !status.Reconciled.IsZero() {
+		reconciled = float64(status.Reconciled.Unix())
+	}
+	gauge("lag_seconds", "Age of the oldest change that has yet to be pushed.", status.Lag.Seconds())
+	gauge("held", "1 while removals await review.", held)
+	gauge("refused_groups", "Groups whose change Active Directory refuses.", float64(status.Refused))
+	gauge("missing_people", "Members who had no account at the last reconcile.", float64(status.Missing))
+	gauge("last_reconcile_timestamp_seconds", "When every group was last compared; 0 if never.", reconciled)
+}
