@@ -68,6 +68,8 @@ func TestDemoTourIsTrue(t *testing.T) {
 		{"A student is told nothing", "dn", ""},
 		{"An employee is told", "dn", "rlbob"},
 		{"The mail system is told", "dn", "quiet rlbob"},
+		{"An event adds rlbob", "dn", "rlbob"},
+		{"Another drops them", "dn", ""},
 		{"Nested groups", "member", "prof rlbob staff tutor"},
 	} {
 		wantWords(t, c.remark, castAmong(pasted(c.remark).Values(c.attribute)), c.want)

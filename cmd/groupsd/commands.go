@@ -53,6 +53,7 @@ func services() []service {
 		webService,
 		eventsService,
 		pushService,
+		scheduleService,
 		metricsService,
 	}
 }

@@ -30,6 +30,7 @@ func demoSections() []demoSection {
 	return []demoSection{
 		{show: showCampus},
 		{show: showSelfService},
+		demoEvents(),
 		{show: showWorkforce},
 		{show: showWeb},
 		{show: showApache},

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -31,6 +32,7 @@ fails the command only if the file holds nothing else.`,
 	waiting := cmd.Flags().Bool("waiting", false, "list the events that wait for their section")
 	setAside := cmd.Flags().Bool("set-aside", false, "list the malformed events")
 	forget := cmd.Flags().Bool("clear-set-aside", false, "forget the malformed events")
+	publish := cmd.Flags().String("publish", "", "send FILE to the NATS server at this `URL`, in place of applying it")
 	asJSON := jsonFlag(cmd)
 	cmd.Args = func(_ *cobra.Command, args []string) error {
 		asked := len(args)
@@ -39,12 +41,18 @@ fails the command only if the file holds nothing else.`,
 				asked++
 			}
 		}
+		if cmd.Flags().Changed("publish") && (len(args) == 0 || *publish == "" || *asJSON) {
+			return errors.New("--publish needs a URL and a FILE, and has no --json")
+		}
 		if asked != 1 {
 			return errors.New("give one of FILE, --waiting, --set-aside and --clear-set-aside")
 		}
 		return nil
 	}
-	cmd.RunE = inv.onSiteVia(func(_ context.Context, args []string, run runOnSite) error {
+	cmd.RunE = inv.onSiteVia(func(ctx context.Context, args []string, run runOnSite) error {
+		if *publish != "" {
+			run = func(events io.Reader, _ io.Writer) error { return inv.publishEvents(ctx, *publish, events) }
+		}
 		if len(args) == 0 || args[0] == "-" {
 			return run(inv.Stdin, inv.Stdout)
 		}
@@ -69,6 +77,20 @@ fails the command only if the file holds nothing else.`,
 		return s.applyEvents(args[0], *asJSON)
 	})
 	return cmd
+}
+
+func (inv *invocation) publishEvents(ctx context.Context, url string, events io.Reader) error {
+	cfg, err := config.Load(inv.dir())
+	if err != nil {
+		return err
+	}
+	cfg.Events.URL = url
+	stored, err := event.Publish(ctx, cfg.Events, inv.dir(), events)
+	if err != nil {
+		return fmt.Errorf("stopped after publishing %d events: %w", stored, err)
+	}
+	inv.linef("events: %d published to %s", stored, cfg.Events.Subject)
+	return nil
 }
 
 func (s *session) applyEvents(path string, asJSON bool) error {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/store/replica"
+	"github.com/groupsd/groupsd/sync/event"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -31,11 +32,16 @@ func statusCommand(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		backlog, err := event.BacklogOf(s.site.store.Snapshot())
+		if err != nil {
+			return err
+		}
 		if *asJSON {
 			return s.printJSON(struct {
 				Jobs    []jobStatus     `json:"jobs"`
 				Cluster *replica.Status `json:"cluster,omitempty"`
-			}{statuses, s.site.clusterStatus()})
+				Events  event.Backlog   `json:"events"`
+			}{statuses, s.site.clusterStatus(), backlog})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
@@ -43,6 +49,9 @@ func statusCommand(inv *invocation) *cobra.Command {
 		}
 		s.table(rows)
 		s.printCluster(s.site.clusterStatus())
+		if backlog != (event.Backlog{}) {
+			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
+		}
 		return nil
 	})
 	return cmd

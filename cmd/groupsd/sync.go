@@ -17,6 +17,7 @@ import (
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/people"
+	"github.com/groupsd/groupsd/sync/sqlfeed"
 	"github.com/groupsd/groupsd/sync/workforce"
 )
 
@@ -30,11 +31,20 @@ func (s *site) runner(cfg *config.Config) *job.Runner {
 			course.New(cfg.Course),
 			workforce.New(cfg.Workforce, workforceKey(s.dir, s.config)),
 		},
-		Source: feed.Folder(s.feedsDir(), cfg.Feeds),
+		Source: sqlfeed.Source{Config: cfg.SQL, Files: feed.Folder(s.feedsDir(), cfg.Feeds), Dir: s.dir, Zone: cfg.Location()},
 		Feeds:  cfg.Feeds,
 		Guards: cfg.Guards,
 		Zone:   cfg.Location(),
 	}
+}
+
+// checkQueries refuses a query that none of the runner's jobs would read.
+func checkQueries(runner *job.Runner, cfg *config.Config) error {
+	var feeds []string
+	for _, j := range runner.Jobs {
+		feeds = append(feeds, j.Feeds()...)
+	}
+	return cfg.SQL.Covers(feeds)
 }
 
 func (s *site) feedsDir() string { return filepath.Join(s.dir, "feeds") }
@@ -67,6 +77,9 @@ review (see 'groupsd held'), and the command then exits with status 3.`,
 // sync runs jobs, prints their reports, and returns the error that gives the exit status.
 func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
 	runner := s.site.runner(s.config)
+	if err := checkQueries(runner, s.config); err != nil {
+		return err
+	}
 	jobs, err := chooseJobs(runner, names...)
 	if err != nil {
 		return err

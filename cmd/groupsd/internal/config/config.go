@@ -25,6 +25,8 @@ import (
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/people"
+	"github.com/groupsd/groupsd/sync/schedule"
+	"github.com/groupsd/groupsd/sync/sqlfeed"
 )
 
 // Config is the whole of groupsd.toml. A new section needs a field here and its
@@ -55,6 +57,8 @@ type Config struct {
 	Employee employee.Config `toml:"employee"`
 	Course   course.Config   `toml:"course"`
 	Events   event.Config    `toml:"events"`
+	Schedule schedule.Config `toml:"schedule"`
+	SQL      sqlfeed.Config  `toml:"sql,omitempty"`
 
 	Workforce workforce.Config `toml:"workforce"`
 
@@ -90,6 +94,7 @@ func Default() *Config {
 
 		Workforce: workforce.DefaultConfig(),
 		Events:    event.DefaultConfig(),
+		Schedule:  schedule.DefaultConfig(),
 	}
 }
 

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/sync/job"
+	"github.com/groupsd/groupsd/sync/schedule"
+)
+
+// scheduleService runs the nightly syncs, and measures all syncs.
+func scheduleService(cmd *cobra.Command) func(*server) error {
+	setting := settingFlag(cmd, "schedule", schedule.DefaultConfig().Cron, "when to sync, as a `cron` expression")
+	return func(s *server) error {
+		collector := syncCollector{site: s.site}
+		for _, j := range s.runner(s.config).Jobs {
+			collector.jobs = append(collector.jobs, j.Name())
+		}
+		s.metrics.MustRegister(collector)
+
+		settings := s.config.Schedule
+		settings.Cron = setting(settings.Cron)
+		if err := settings.Validate(); err != nil {
+			return usageErrorf("--schedule: %w", err)
+		}
+		scheduler := &schedule.Scheduler{
+			Store: s.store, Config: settings, Zone: s.config.Location(), Site: s.config.Site().Domain(), Log: s.log,
+			Runner: func() (*job.Runner, error) {
+				cfg, err := config.Load(s.dir)
+				if err == nil {
+					err = s.checkNames(cfg)
+				}
+				if err != nil {
+					return nil, err
+				}
+				runner := s.runner(cfg)
+				return runner, checkQueries(runner, cfg)
+			},
+		}
+		s.spawn("schedule", scheduler.Run)
+		return nil
+	}
+}
+
+var (
+	syncAgeMetric    = prometheus.NewDesc("groupsd_sync_age_seconds", "Time since the start of the job's last good run.", []string{"job"}, nil)
+	syncHeldMetric   = prometheus.NewDesc("groupsd_sync_held", "1 while a run of the job waits for review.", []string{"job"}, nil)
+	syncFailedMetric = prometheus.NewDesc("groupsd_sync_failed", "1 if the job's last run failed.", []string{"job"}, nil)
+)
+
+// syncCollector reads the state of each job that has ever run from the store, at each scrape.
+type syncCollector struct {
+	site *site
+	jobs []string
+}
+
+func (syncCollector) Describe(to chan<- *prometheus.Desc) {
+	to <- syncAgeMetric
+	to <- syncHeldMetric
+	to <- syncFailedMetric
+}
+
+func (c syncCollector) Collect(to chan<- prometheus.Metric) {
+	for _, name := range c.jobs {
+		state, err := job.StateOf(c.site.store.Snapshot(), name)
+		if err != nil {
+			to <- prometheus.NewInvalidMetric(syncAgeMetric, err)
+		}
+		if state.Last == nil {
+			continue
+		}
+		to <- prometheus.MustNewConstMetric(syncHeldMetric, prometheus.GaugeValue, oneIf(state.Hold != nil), name)
+		to <- prometheus.MustNewConstMetric(syncFailedMetric, prometheus.GaugeValue, oneIf(state.Last.Result == job.Failed), name)
+		if !state.Current.IsZero() {
+			to <- prometheus.MustNewConstMetric(syncAgeMetric, prometheus.GaugeValue, max(0, c.site.store.Now().Sub(state.Current).Seconds()), name)
+		}
+	}
+}
