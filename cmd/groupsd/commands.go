@@ -55,5 +55,6 @@ func services() []service {
 		pushService,
 		scheduleService,
 		metricsService,
+		memoryService,
 	}
 }

@@ -56,9 +56,12 @@ func (m *matcher) match(t *term, e entry) truth {
 		return result
 	}
 	values := e.values(t.attr, m.room[:0])
+	if t.op == schema.Present {
+		return truthOf(values.count() > 0)
+	}
 	for a := &values; a != nil; a = a.More {
 		for _, value := range a.Values {
-			if t.op == schema.Present || m.matchValue(t, a.Head+value+a.Tail) {
+			if m.matchValue(t, a.Head+value+a.Tail) {
 				return yes
 			}
 		}

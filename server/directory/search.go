@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
@@ -45,11 +46,10 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 	if v.inquiry == nil && v.reachesWorkforce(base, q.Scope) {
 		return v.searchWorkforce(ctx, q, w)
 	}
-	s := &search{
-		matcher: matcher{View: v}, renderer: renderer{selection: v.selectionOf(q.Attributes), typesOnly: q.TypesOnly},
-		ctx: ctx, query: q, writer: w, filter: v.compile(&q.Filter), sizeLimit: v.sizeLimit(q.SizeLimit),
-	}
-	defer s.endScan()
+	s := spareSearches.Get().(*search)
+	defer s.release()
+	s.View, s.ctx, s.query, s.writer, s.sizeLimit = v, ctx, q, w, v.sizeLimit(q.SizeLimit)
+	s.filter, s.selection, s.typesOnly = v.compile(&q.Filter), v.selectionOf(q.Attributes), q.TypesOnly
 	if s.sections, err = v.sections(base, q.Scope, &s.filter); err != nil {
 		return Outcome{}, err
 	}
@@ -69,6 +69,16 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 		s.walk(s.at, s.send)
 	}
 	return s.outcome, s.err
+}
+
+// spareSearches keeps searches' buffers. Garbage is dear here, since each
+// collection walks the whole directory.
+var spareSearches = sync.Pool{New: func() any { return new(search) }}
+
+func (s *search) release() {
+	s.endScan()
+	*s = search{renderer: s.emptied()}
+	spareSearches.Put(s)
 }
 
 // sizeLimit returns the stricter of a client's limit and the caller's own; 0 is none.

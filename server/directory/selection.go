@@ -94,6 +94,13 @@ type renderer struct {
 	room      []string
 }
 
+// emptied returns a renderer with r's buffers, which hold on to nothing.
+func (r *renderer) emptied() renderer {
+	clear(r.room[:cap(r.room)])
+	clear(r.out.Attributes[:cap(r.out.Attributes)])
+	return renderer{out: Entry{Attributes: r.out.Attributes[:0]}, room: r.room[:0]}
+}
+
 func (r *renderer) render(e entry) *Entry {
 	r.out.Name, r.out.Attributes, r.room = e.name(), r.out.Attributes[:0], r.room[:0]
 	if r.user || r.operational {
