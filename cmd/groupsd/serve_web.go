@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"crypto/tls"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -14,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web"
 )
 
@@ -36,10 +39,30 @@ func webService(cmd *cobra.Command) func(*server) error {
 		s.spawnHTTP("https", web.NewServer(s.directory, web.Options{
 			Config: s.config.Web, Log: s.log, Location: s.config.Location(),
 			VerifyClient: s.certs.VerifyClient, OIDCSecret: secret,
-			Jobs: jobBoard{s.site}, Observe: webObserver(s.metrics),
+			Jobs: jobBoard{s.site}, PostEvents: s.postEvents, Observe: webObserver(s.metrics),
 		}), tls.NewListener(l, s.certs.TLSConfig()))
 		return nil
 	}
+}
+
+func (s *site) postEvents(ctx context.Context, sender *directory.View, lines io.Reader) (_ *web.EventReceipt, err error) {
+	intake := s.intake(s.config)
+	if intake.Author, err = sender.AsEventSender(); err != nil {
+		return nil, err
+	}
+	name, _ := sender.Self()
+	result, err := intake.Read(ctx, "a POST by "+name.String(), lines)
+	if err != nil {
+		return nil, err
+	}
+	receipt := &web.EventReceipt{Outcomes: map[string]int{}}
+	for _, outcome := range outcomesOf(result) {
+		receipt.Outcomes[outcome.label] = outcome.count
+	}
+	for _, p := range result.Problems {
+		receipt.Problems = append(receipt.Problems, p.Origin+": "+p.Cause)
+	}
+	return receipt, nil
 }
 
 func (s *site) oidcSecret() (string, error) {
