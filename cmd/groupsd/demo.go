@@ -30,7 +30,7 @@ func demoSections() []demoSection {
 	return []demoSection{
 		{show: showCampus},
 		{show: showSelfService},
-		demoEvents(),
+		{prepare: prepareEvents, show: showEvents},
 		{show: showWorkforce},
 		{show: showWeb},
 		{show: showApache},
@@ -60,6 +60,8 @@ type demo struct {
 	atExit  []func()
 	tour    strings.Builder
 	err     error
+
+	brokerURL string // of the embedded NATS server, if there is one
 }
 
 func demoCommand(inv *invocation) *cobra.Command {

@@ -16,21 +16,15 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-// demoEvents is the section that embeds a NATS server, unless the user names one.
-func demoEvents() demoSection {
-	var url string
-	return demoSection{
-		prepare: func(d *demo) (err error) {
-			if _, named := os.LookupEnv("GROUPSD_EVENTS"); named || d.cmd.Flags().Changed("events") {
-				return nil
-			}
-			if url, err = startDemoBroker(d); err != nil {
-				return fmt.Errorf("starting NATS: %w", err)
-			}
-			return d.cmd.Flags().Set("events", url)
-		},
-		show: func(d *demo) error { return showEvents(d, url) },
+// prepareEvents embeds a NATS server, unless the user names one.
+func prepareEvents(d *demo) (err error) {
+	if _, named := os.LookupEnv("GROUPSD_EVENTS"); named || d.cmd.Flags().Changed("events") {
+		return nil
 	}
+	if d.brokerURL, err = startDemoBroker(d); err != nil {
+		return fmt.Errorf("starting NATS: %w", err)
+	}
+	return d.cmd.Flags().Set("events", d.brokerURL)
 }
 
 func startDemoBroker(d *demo) (url string, err error) {
@@ -59,8 +53,8 @@ func startDemoBroker(d *demo) (url string, err error) {
 	return "nats://" + token + "@" + net.JoinHostPort("127.0.0.1", strconv.Itoa(broker.Addr().(*net.TCPAddr).Port)), nil
 }
 
-func showEvents(d *demo, url string) error {
-	if url == "" {
+func showEvents(d *demo) error {
+	if d.brokerURL == "" {
 		return nil
 	}
 	// The current quarter may be over, and so frozen.
@@ -69,7 +63,7 @@ func showEvents(d *demo, url string) error {
 	send := func(action string) string {
 		format := fmt.Sprintf(`{"id":"demo","time":"%%s","action":%q,"year":%d,"quarter":%q,"curriculum":"CSE","course_number":142,"section":"A","netid":%q}`,
 			action, term.Year, term.Quarter, campus.Employee)
-		return shellWords("printf", format) + ` "$(date -u +%FT%TZ)" | ` + d.groupsd("events", "-", "--publish", url) + " && sleep 1 && " +
+		return shellWords("printf", format) + ` "$(date -u +%FT%TZ)" | ` + d.groupsd("events", "-", "--publish", d.brokerURL) + " && sleep 1 && " +
 			d.ldapsearch(mail, d.personDN(campus.Employee), "(memberOf="+d.groupDN(term.ExampleCourse())+")", "uid")
 	}
 	d.heading("Live enrollment, through the demo's own NATS server")
