@@ -36,8 +36,11 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 			return refuse(ConstraintViolation, "anyone can hold a role, but cannot be a member")
 		case m.Kind == schema.GroupMember:
 			err = d.checkSource(schema.GroupID(m.Name))
-		case !manages && d.isDirect(g, m) && d.endsBefore(g, e.Until):
+		case manages || !d.isDirect(g, m):
+		case d.endsBefore(g, e.Until):
 			continue
+		case store.StampOf(e.Until) != g.Until(store.Holder{Subject: d.self.Num}) && !d.holds(g, schema.OptOut):
+			return refuse(InsufficientAccess, "%s: ending your membership sooner takes the optout, updater or admin role", g.ID)
 		}
 		if err != nil {
 			return err

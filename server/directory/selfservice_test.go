@@ -105,6 +105,21 @@ func TestOptingInAgainDoesNotLiftAnEnd(t *testing.T) {
 	expect(t, "after the end", c.roster("ann", "u_ann_g"), "[]")
 }
 
+func TestOptingInAgainIsNoWayOut(t *testing.T) {
+	c := newCampus(t)
+	c.staff("ann", "bob")
+	c.create("ann", "u_ann_g", c.grant(schema.OptIn, "anyone"))
+	c.edit("ann", "u_ann_g", directory.Edit{Add: c.members("bob")})
+	c.edit("bob", "u_ann_g", directory.Edit{Add: c.members("bob")})
+	briefly := directory.Edit{Add: c.members("bob"), Until: c.store.Now().Add(time.Hour)}
+	_, err := c.as("bob").EditGroup(t.Context(), "u_ann_g", briefly)
+	expect(t, "setting an end without optout", codeOf(err), directory.InsufficientAccess)
+	c.edit("ann", "u_ann_g", c.grant(schema.OptOut, "anyone"))
+	c.edit("bob", "u_ann_g", briefly)
+	c.clock.Add(int64(time.Hour))
+	expect(t, "after an end set with optout", c.roster("ann", "u_ann_g"), "[]")
+}
+
 func TestModifyIsAtomicAndHasTheStandardCodes(t *testing.T) {
 	c := newCampus(t)
 	c.staff("ann", "bob", "cy")
