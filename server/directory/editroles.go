@@ -78,10 +78,12 @@ func (d *draft) warnOfLostSight() {
 	}
 }
 
-// knownHolders returns those of subjects that the caller can tell to have a role on g.
+// knownHolders returns those of subjects that the caller can tell to have a
+// role that views g. Any other role would let a warning list a hidden viewer group.
 func (v *View) knownHolders(g *store.Group, subjects store.Subjects) (holders store.Subjects) {
 	for _, grant := range g.Grants {
 		switch through := v.snap.Group(grant.Group); {
+		case !slices.Contains(viewingRoles, grant.Role):
 		case grant.Anyone:
 			return subjects
 		case subjects.Has(grant.Subject):

@@ -94,6 +94,24 @@ func TestApplicationThatLosesSightIsNamed(t *testing.T) {
 	expect(t, warnings, strings.Contains(warnings, "wiki can no longer view u_ann_outer"), true)
 }
 
+func TestWarningsDoNotListServiceGroups(t *testing.T) {
+	c := newCampus(t)
+	c.staff("ann")
+	c.feed(store.ChangeSet{Apps: []schema.AppName{"postfix"}})
+	c.edit("", schema.MailSystems, directory.Edit{Add: c.members("app:postfix")})
+	c.create("ann", "u_ann_inner", directory.Edit{})
+	c.create("ann", "u_ann_outer", directory.Edit{Add: c.members("group:u_ann_inner")})
+	c.edit("ann", "u_ann_outer", c.grant(schema.Viewer, "group:"+string(schema.MailSystems)))
+	c.edit("ann", "u_ann_outer", c.grant(schema.OptOut, "anyone"))
+	expect(t, "a viewer through a hidden group", fmt.Sprint(c.edit("ann", "u_ann_inner", directory.Edit{Classification: new(schema.Restricted)})), "[]")
+
+	for caller, want := range map[string]string{"ann": "a mail system may not", "": "the mail system postfix may not"} {
+		c.edit("ann", "u_ann_outer", directory.Edit{Senders: &directory.Senders{}})
+		warnings := fmt.Sprint(c.edit(caller, "u_ann_outer", directory.Edit{Senders: &directory.Senders{Groups: []schema.GroupID{"u_ann_inner"}}}))
+		expect(t, warnings, strings.Contains(warnings, want), true)
+	}
+}
+
 func TestOptingInAgainDoesNotLiftAnEnd(t *testing.T) {
 	c := newCampus(t)
 	c.staff("ann", "bob")

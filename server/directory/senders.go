@@ -95,15 +95,22 @@ func (v *View) mailableBy(people store.Subjects) store.Groups {
 	return numset.Union(sets)
 }
 
-// warnOfUnseenSenders tells when a mail system would turn a sender group's members away.
+// warnOfUnseenSenders tells when a mail system would turn a sender group's members
+// away. It names the system only to a caller who may view the mail systems.
 func (d *draft) warnOfUnseenSenders(source *store.Group) {
 	systems := d.snap.GroupByID(schema.MailSystems)
 	if systems == nil {
 		return
 	}
 	for n := range systems.Effective.All() {
-		if s := d.snap.Subject(n); s.Kind == schema.AppMember && !d.d.viewOf(d.state, callerFor(s)).mayView(source) {
-			d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", s.Name, source.ID)
+		s := d.snap.Subject(n)
+		if s.Kind != schema.AppMember || d.d.viewOf(d.state, callerFor(s)).mayView(source) {
+			continue
 		}
+		if !d.mayView(systems) {
+			d.warn("a mail system may not view the members of %s, and will refuse their mail until it may", source.ID)
+			return
+		}
+		d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", s.Name, source.ID)
 	}
 }

@@ -36,8 +36,10 @@ func (v *View) isViewer(g *store.Group) bool {
 	if reader, covered := readers[g.Kind]; covered {
 		return v.has(reader.power) || g.Kind == schema.CourseGroup && v.groups.Has(g.Num)
 	}
-	return v.holds(g, schema.Viewer, schema.Updater, schema.Admin)
+	return v.holds(g, viewingRoles...)
 }
+
+var viewingRoles = []schema.Role{schema.Viewer, schema.Updater, schema.Admin}
 
 // sourcesAllow reports whether what a group draws on lets its viewer view it.
 func (v *View) sourcesAllow(l lineage) bool {
