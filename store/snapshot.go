@@ -98,6 +98,17 @@ func (s *Snapshot) People(first SubjectNum) iter.Seq[*Subject] {
 	}
 }
 
+// Retired yields the people and applications that are gone for good.
+func (s *Snapshot) Retired() iter.Seq[*Subject] {
+	return func(yield func(*Subject) bool) {
+		for n := SubjectNum(1); n <= s.lastSubject; n++ {
+			if subject := s.Subject(n); subject.State == Retired && !yield(subject) {
+				return
+			}
+		}
+	}
+}
+
 // Apps yields the registered applications by name.
 func (s *Snapshot) Apps() iter.Seq[*Subject] {
 	return func(yield func(*Subject) bool) {

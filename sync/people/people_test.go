@@ -88,6 +88,19 @@ func TestLeavers(t *testing.T) {
 	}
 }
 
+func TestReissuedNetIDDoesNotInheritFromOtherFeeds(t *testing.T) {
+	c := synced(t)
+	row := c.Drop(name, "stud,")
+	c.Sync(name, job.Applied)
+	c.Today = "2016-03-03"
+	c.Sync(name, job.Applied)
+	c.Apply(store.GroupChange{ID: "course", Create: &store.Creation{Kind: schema.CourseGroup}, Add: []schema.Member{{Name: "stud"}, {Name: "fresh"}}})
+	c.Append(name, row[0], strings.Replace(row[0], "stud,", "fresh,", 1))
+	c.Sync(name, job.Applied)
+	c.Want("course", "fresh")
+	c.Want("uw_students", "ferpa fresh mailonly stud tutor")
+}
+
 func TestInvalidRowsCostNothing(t *testing.T) {
 	for what, edit := range map[string][2]string{
 		"bad flag":        {"On Leave,N", "Terminated,perhaps"},

@@ -40,6 +40,7 @@ func (c *census) plan(p *job.Plan) error {
 			}
 		}
 	}
+	c.retireRemnants(p)
 	p.People.Removed = len(p.Change.Leave)
 	p.Skip("removals of people whom an invalid row may stand for", len(kept))
 	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
@@ -52,6 +53,21 @@ func (c *census) plan(p *job.Plan) error {
 	}
 	c.reportClashes(p)
 	return nil
+}
+
+// retireRemnants starts a reissued NetID afresh. Other feeds may have gone on
+// naming its earlier holder, and a course that froze meanwhile would pass to the
+// new one. Their jobs put back the places that they still give.
+func (c *census) retireRemnants(p *job.Plan) {
+	for former := range p.Snapshot.Retired() {
+		s := p.Snapshot.Named(former.Member())
+		if s == nil || s.State != store.Placeholder {
+			continue
+		}
+		if at, listed := c.roll.Find(schema.NetID(s.Name)); listed && !c.rows[at].invalid {
+			p.Change.Retire = append(p.Change.Retire, s.Member())
+		}
+	}
 }
 
 // planPerson returns the person as the run leaves them. An invalid row changes
