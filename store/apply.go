@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/numset"
 )
 
@@ -91,19 +92,19 @@ func (d *draft) record() {
 	for _, n := range slices.Sorted(maps.Keys(d.edited)) {
 		before, after := d.old.Group(n), d.Group(n)
 		d.reschedule(n, before, after)
-		step, changed := diffGroup(before, after, d.edited[n])
-		if !changed {
-			continue
+		if step, changed := diffGroup(before, after, d.edited[n]); changed {
+			step.num = n
+			d.steps, stepped = append(d.steps, step), append(stepped, n)
 		}
-		step.num = n
-		d.steps, stepped = append(d.steps, step), append(stepped, n)
 		existed, exists := before != nil && !before.Gone, after != nil && !after.Gone
 		switch {
-		case exists && (!existed || entryDiffers(before, after)):
+		case exists && (!existed || d.entryDiffers(before, after)):
 			after.Modified, described = d.time, append(described, n)
 			if !existed || before.DisplayName != after.DisplayName {
 				renamed = append(renamed, n)
 			}
+		case exists && !slices.Equal(before.Holders(schema.Admin), after.Holders(schema.Admin)):
+			after.HiddenAdminsModified = d.time
 		case existed && !exists:
 			d.entry.Deleted = append(d.entry.Deleted, Deletion{ID: before.ID, UUID: before.UUID})
 			renamed = append(renamed, n)

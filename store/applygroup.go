@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store/numset"
 )
 
 func (d *draft) applyGroup(c *GroupChange) error {
@@ -146,7 +147,28 @@ func (d *draft) intern(notice string) string {
 }
 
 // entryDiffers reports whether anything changed that every caller can see.
-func entryDiffers(before, after *Group) bool {
+func (d *draft) entryDiffers(before, after *Group) bool {
 	return before.ID != after.ID || before.Profile != after.Profile || before.Marks != after.Marks ||
-		!before.Senders.Equal(after.Senders) || !slices.Equal(before.Holders(schema.Admin), after.Holders(schema.Admin))
+		!before.Senders.Equal(after.Senders) || !slices.Equal(d.old.shownAdmins(before), d.shownAdmins(after))
+}
+
+func (s *Snapshot) shownAdmins(g *Group) []Holder {
+	return slices.DeleteFunc(g.Holders(schema.Admin), func(h Holder) bool {
+		return h.Subject != 0 && s.Subject(h.Subject).Exposure() > schema.RoleHidden
+	})
+}
+
+// editAdministered marks the groups that have an admin whose exposure changed,
+// since their entries may now differ.
+func (d *draft) editAdministered() {
+	if len(d.reshown) == 0 {
+		return
+	}
+	reshown := numset.Of(d.reshown...)
+	theirs := func(grant Grant) bool { return grant.Role == schema.Admin && reshown.Has(grant.Subject) }
+	for n := range d.curated.All() {
+		if slices.ContainsFunc(d.Group(n).Grants, theirs) {
+			d.editGroup(n)
+		}
+	}
 }

@@ -14,6 +14,7 @@ func (d *draft) applySubjects() error {
 	d.retire(c.Retire)
 	d.putPeople(c.People)
 	d.leave(c.Leave)
+	d.editAdministered()
 	for _, name := range c.Apps {
 		if d.App(name) == nil {
 			d.newSubject(name.Member(), Active)

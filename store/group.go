@@ -25,8 +25,10 @@ type Group struct {
 	UUID      uuid.UUID
 
 	Created Stamp
-	// Modified follows the ID, profile, marks, senders and admins.
+	// Modified follows the ID, profile, marks, senders and the admins who are not hidden.
 	Modified Stamp
+	// HiddenAdminsModified is when the admins last changed without moving Modified, or 0.
+	HiddenAdminsModified Stamp
 	// RosterModified follows, for each rank, the effective members of that rank
 	// or a lower one, so that no time tells of someone who is withheld. All move
 	// with the sources, at any depth.

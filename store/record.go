@@ -60,6 +60,9 @@ func (h *header) describeGroup(c *wire.Codec, g *Group) {
 	wire.Fixed(c, g.UUID[:])
 	wire.Int(c, &g.Created)
 	describeAfter(c, g.Created, &g.Modified)
+	if g.HiddenAdminsModified != 0 || c.Unread() { // most groups' records end before it
+		describeAfter(c, g.Created, &g.HiddenAdminsModified)
+	}
 }
 
 func (h *header) describeDefinition(c *wire.Codec, d *Definition) {

@@ -61,7 +61,7 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	case schema.AttrCreated:
 		return text(buf, schema.FormatTime(g.Created.Time()))
 	case schema.AttrModified:
-		return text(buf, schema.FormatTime(max(g.Modified, v.rosterModified(g)).Time()))
+		return text(buf, schema.FormatTime(max(v.groupModified(g), v.rosterModified(g)).Time()))
 	}
 	return structural(e, attr, buf, false)
 }

@@ -92,7 +92,7 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
 	info := &GroupInfo{
 		GroupSummary: summarise(g), URN: v.d.site.URN(id), GID: v.gid(g), Description: g.Description, Notice: g.Notice,
 		Mail: v.mailOf(g), Google: g.Google, Senders: v.sendersOf(g),
-		Created: g.Created.Time(), Modified: g.Modified.Time(), RosterModified: v.rosterModified(g).Time(),
+		Created: g.Created.Time(), Modified: v.groupModified(g).Time(), RosterModified: v.rosterModified(g).Time(),
 		Roles: v.rolesOf(g), Rights: v.rightsOn(g),
 	}
 	if v.seesMakeup(g) {

@@ -94,6 +94,36 @@ func TestApplicationThatLosesSightIsNamed(t *testing.T) {
 	expect(t, warnings, strings.Contains(warnings, "wiki can no longer view u_ann_outer"), true)
 }
 
+func TestGroupTimestampFollowsTheOwnersThatAreShown(t *testing.T) {
+	c := newCampus(t)
+	c.staff("ann", "bob", "cy")
+	suppress := func(code schema.Suppression) func() {
+		return func() {
+			c.feed(store.ChangeSet{People: []schema.Person{{NetID: "cy", Affiliations: schema.Staff, Suppression: code}}})
+		}
+	}
+	c.create("ann", "u_ann_g", directory.Edit{})
+	stamp := func(caller string) string {
+		return c.search(c.as(caller), groupsDN, "(cn=u_ann_g)", "modifyTimestamp")[0].attrs["modifyTimestamp"][0]
+	}
+	moves := func(caller string, change func()) bool {
+		before := stamp(caller)
+		change()
+		return stamp(caller) != before
+	}
+	cy := c.grant(schema.Admin, "cy")
+	grant := func() { c.edit("ann", "u_ann_g", cy) }
+	revoke := func() { c.edit("ann", "u_ann_g", directory.Edit{Revoke: cy.Grant}) }
+	expect(t, "a new owner", moves("bob", grant), true)
+	expect(t, "an owner hides their role", moves("bob", suppress(2)), false)
+	expect(t, "an owner hides", moves("bob", suppress(200)), true)
+	expect(t, "a hidden owner goes, for an admin", moves("ann", revoke), true)
+	expect(t, "a hidden owner comes", moves("bob", grant), false)
+	_, err := c.store.Check(t.Context())
+	c.must(err)
+	expect(t, "an owner is shown again", moves("bob", suppress(0)), true)
+}
+
 func TestWarningsDoNotListServiceGroups(t *testing.T) {
 	c := newCampus(t)
 	c.staff("ann")

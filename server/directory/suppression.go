@@ -134,6 +134,14 @@ func (v *View) showsHolder(s *store.Subject, g *store.Group) bool {
 	return s.Exposure() <= schema.RoleHidden || v.seesWhole(s) || v.holds(g, schema.Admin)
 }
 
+// groupModified returns when what the caller sees of g, apart from its members, last changed.
+func (v *View) groupModified(g *store.Group) store.Stamp {
+	if g.HiddenAdminsModified > g.Modified && (v.has(seesEveryone) || v.holds(g, schema.Admin)) {
+		return g.HiddenAdminsModified
+	}
+	return g.Modified
+}
+
 // rosterModified returns when the roster that the caller sees last changed, or 0 if it sees none.
 func (v *View) rosterModified(g *store.Group) store.Stamp {
 	if !v.mayView(g) {

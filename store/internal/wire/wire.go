@@ -36,6 +36,9 @@ func Decode(buf []byte, describe func(*Codec)) error {
 // Reading reports the direction.
 func (c *Codec) Reading() bool { return c.reading }
 
+// Unread reports whether a record that is being read holds more.
+func (c *Codec) Unread() bool { return c.reading && len(c.buf) > 0 }
+
 // Fail marks the record as malformed.
 func (c *Codec) Fail() { c.buf, c.err = nil, errors.New("a record is malformed") }
 
