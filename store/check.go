@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -42,7 +43,7 @@ func (s *Store) checkDisk(ctx context.Context) (*Snapshot, error) {
 		return nil, fmt.Errorf("%w (%s)", ErrDamaged, fault)
 	}
 	return snap, s.view(func(tx *bbolt.Tx) error {
-		if err := errors.Join(snap.checkLog(tx), checkPageLengths(tx), ctx.Err()); err != nil {
+		if err := errors.Join(snap.checkLog(tx), checkPageLengths(tx), checkBranches(tx), ctx.Err()); err != nil {
 			return err
 		}
 		// This comes last: it runs where a memory fault cannot be caught.
@@ -149,4 +150,21 @@ func sameGroup(a, b *Group) bool {
 		a.Created == b.Created && a.Modified == b.Modified && a.HiddenAdminsModified == b.HiddenAdminsModified && a.RosterModified == b.RosterModified &&
 		a.Direct.Equal(b.Direct) && a.Effective.Equal(b.Effective) && a.Instructors.Equal(b.Instructors) &&
 		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries)
+}
+
+// checkBranches looks up every key. That reads the keys of the branch pages,
+// which a scan does not, while a memory fault can still be caught.
+func checkBranches(tx *bbolt.Tx) error {
+	return tx.ForEach(func(name []byte, b *bbolt.Bucket) error {
+		if b == nil {
+			return fmt.Errorf("%w (%q is not a bucket)", ErrDamaged, name)
+		}
+		seeker := b.Cursor()
+		return b.ForEach(func(key, _ []byte) error {
+			if found, _ := seeker.Seek(key); !bytes.Equal(found, key) {
+				return bucket(name).damaged(key, "it cannot be looked up")
+			}
+			return nil
+		})
+	})
 }
