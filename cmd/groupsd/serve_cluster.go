@@ -19,7 +19,7 @@ func clusterService(cmd *cobra.Command) func(*server) error {
 		cfg := s.config.Cluster
 		if cfg.URL = setting(cfg.URL); cfg.URL == "" {
 			if s.store.ClusterID() != uuid.Nil {
-				return fmt.Errorf("%s is a node of a cluster, and alone it would miss changes; give --cluster URL, or restore a backup of it to get a lone site", s.dir)
+				return fmt.Errorf("%s is a node of a cluster, and alone it would miss changes; give --cluster URL, or restore a backup of it into a new folder to get a lone site", s.dir)
 			}
 			return nil
 		}

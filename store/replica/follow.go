@@ -46,6 +46,7 @@ func (n *Node) round(ctx context.Context, first bool) error {
 	had := n.applied()
 	h, err := n.enter(ctx)
 	if err == nil && h.last < had {
+		n.charter.Store(nil) // the log may grow again, with other changes
 		err = fmt.Errorf("%w: it has change %d, and the log ends at %d; NATS has lost data", ErrRefused, had, h.last)
 	}
 	if err == nil {
@@ -92,7 +93,7 @@ func (n *Node) enter(ctx context.Context) (*head, error) {
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		if n.store.ClusterID() != uuid.Nil {
 			// This node may be behind the others, so it must not choose itself as the seed.
-			return nil, fmt.Errorf("%s does not hold this node's cluster; if its streams are lost, seed a new one from a backup", n.config.Servers())
+			return nil, fmt.Errorf("%s does not hold this node's cluster; if its streams are lost, seed a new one from a backup, restored into a new folder", n.config.Servers())
 		}
 		snap := n.store.Snapshot()
 		if err = l.found(ctx, charter{Cluster: uuid.New(), Site: siteOf(snap), Seed: snap.Position()}); err == nil {

@@ -136,6 +136,32 @@ func TestNodeThatCannotStoreAChangeIsNotReady(t *testing.T) {
 	b.wantCount("after", 0)
 }
 
+func TestNodeAheadOfALogThatLostDataStaysOut(t *testing.T) {
+	servers, a, b := pair(t, "", impatient)
+	b.stop()
+	natstest.Eventually(t, "a write", func() error { return a.increment("lost") })
+	a.link.Cut()
+	js := servers.JetStream(t)
+	log, err := js.Stream(t.Context(), "groupsd_log")
+	must(t, err)
+	must(t, js.DeleteStream(t.Context(), "groupsd_log"))
+	_, err = js.CreateStream(t.Context(), log.CachedInfo().Config)
+	must(t, err)
+	a.link.Heal()
+	refused := func() error {
+		if err := a.Ready(); !errors.Is(err, ErrRefused) {
+			return fmt.Errorf("it says %w", err)
+		}
+		return nil
+	}
+	natstest.Eventually(t, "the loss to be noticed", refused)
+
+	b.open().start()
+	natstest.Eventually(t, "the log to grow as long again", func() error { return b.increment("other") })
+	wantError(t, a.increment("more"), "nothing was changed")
+	must(t, refused())
+}
+
 func TestOnlyALeaderInTouchWithAQuorumIsBelieved(t *testing.T) {
 	peer := func(name string, silent float64) *jetstream.PeerInfo {
 		return &jetstream.PeerInfo{Name: name, Active: time.Duration(silent * float64(time.Second))}
