@@ -19,6 +19,9 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if !e.Until.IsZero() && !e.Until.After(d.d.store.Now()) {
 		return refuse(ConstraintViolation, "the end %s has already passed", e.Until.Format(time.RFC3339))
 	}
+	if store.TooLate(e.Until) {
+		return refuse(ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
+	}
 	for _, m := range e.Remove {
 		if d.isDirect(g, m) {
 			c.Remove = append(c.Remove, m)
