@@ -22,18 +22,22 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if store.TooLate(e.Until) {
 		return refuse(ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
 	}
+	manages := d.manages(g)
 	for _, m := range e.Remove {
 		if d.isDirect(g, m) {
 			c.Remove = append(c.Remove, m)
-		} else if err := d.refuseIndirect(g, m); err != nil {
-			return err
-		} else {
-			d.warn("%s was not a direct member of %s", m, g.ID)
+			continue
 		}
+		if err := d.refuseIndirect(g, m); err != nil {
+			return err
+		}
+		if err := d.refuseNamesake(m, func(other schema.Member) bool { return manages && d.isDirect(g, other) }); err != nil {
+			return err
+		}
+		d.warn("%s was not a direct member of %s", m, g.ID)
 	}
-	manages := d.manages(g)
 	for _, m := range e.Add {
-		err := d.checkExists(m)
+		err := d.checkRecipient(m)
 		switch {
 		case m.Kind == schema.AnyoneMember:
 			return refuse(ConstraintViolation, "anyone can hold a role, but cannot be a member")

@@ -22,6 +22,9 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 	}
 	for _, a := range e.Revoke {
 		if !d.isAssigned(g, a) {
+			if err := d.refuseNamesake(a.Member, func(other schema.Member) bool { return d.isAssigned(g, Assignment{a.Role, other}) }); err != nil {
+				return err
+			}
 			d.warn("%s did not have the %s role on %s", a.Member, a.Role, g.ID)
 		}
 		c.Revoke = append(c.Revoke, store.Assignment(a))
@@ -30,7 +33,7 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if _, err := schema.ParseRole(string(a.Role)); err != nil {
 			return refuse(InvalidSyntax, "%v", err)
 		}
-		if err := d.checkExists(a.Member); err != nil {
+		if err := d.checkRecipient(a.Member); err != nil {
 			return err
 		}
 		c.Grant = append(c.Grant, store.Assignment(a))
