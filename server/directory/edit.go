@@ -101,6 +101,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	}
 	d.add(c)
 	if !e.changesSight() {
+		d.warnOfRemaining(g, c.Remove)
 		return nil
 	}
 	admins := d.liveAdmins(g)
@@ -113,6 +114,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	if err := d.protectMail(g, &e); err != nil {
 		return err
 	}
+	d.warnOfRemaining(d.snap.Group(g.Num), c.Remove)
 	d.warnOfLostSight()
 	return nil
 }

@@ -107,16 +107,33 @@ func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
 	if v.placeOf(s, g, unnamed) != yes {
 		return nil
 	}
-	var through []*store.Group
+	through := v.nestedWith(g, s)
+	if len(through) == 0 {
+		return refuse(Unwilling, "%s is in %s through a nested group whose members you may not view", m, g.ID)
+	}
+	return refuse(Unwilling, "%s is in %s through %s; remove them there, or exclude a group that holds them", m, g.ID, listGroups(through))
+}
+
+// warnOfRemaining names those of removed whom the caller can see to be in g still.
+func (d *draft) warnOfRemaining(g *store.Group, removed []schema.Member) {
+	for _, m := range removed {
+		if through := d.nestedWith(g, d.snap.Named(m)); len(through) > 0 {
+			d.warn("%s is still in %s through %s", m, g.ID, listGroups(through))
+		}
+	}
+}
+
+// nestedWith returns the nested groups through which the caller can see that s is in g.
+func (v *View) nestedWith(g *store.Group, s *store.Subject) (through []*store.Group) {
+	if v.placeOf(s, g, unnamed) != yes {
+		return nil
+	}
 	for n := range g.Nested.All() {
 		if nested := v.snap.Group(n); v.placeOf(s, nested, unnamed) == yes {
 			through = append(through, nested)
 		}
 	}
-	if len(through) == 0 {
-		return refuse(Unwilling, "%s is in %s through a nested group whose members you may not view", m, g.ID)
-	}
-	return refuse(Unwilling, "%s is in %s through %s; remove them there, or exclude a group that holds them", m, g.ID, listGroups(through))
+	return through
 }
 
 // planRule fills a rule group at once. From then on the people job keeps it current.
