@@ -62,10 +62,16 @@ func (c Columns) With(name, value string) Columns {
 
 // Get returns a column's value, or "" if there is none.
 func (c Columns) Get(name string) string {
+	value, _ := c.Lookup(name)
+	return value
+}
+
+// Lookup returns a column's value, and whether c has that column.
+func (c Columns) Lookup(name string) (value string, found bool) {
 	for column := range strings.SplitSeq(string(c), columnEnd) {
-		if n, value, _ := strings.Cut(column, "="); n == name {
-			return value
+		if n, value, ok := strings.Cut(column, "="); ok && n == name {
+			return value, true
 		}
 	}
-	return ""
+	return "", false
 }

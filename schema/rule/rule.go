@@ -52,7 +52,7 @@ type row struct {
 	Suppression         int      `expr:"suppression"`
 	Affiliations        []string `expr:"affiliations"`
 
-	Column func(name string) string `expr:"column"`
+	Column func(name string) (string, error) `expr:"column"`
 }
 
 // Compile checks source, such as `department == "Physics" && !retired`. An
@@ -79,7 +79,7 @@ func (r *Rule) Matches(p *schema.Person) (bool, error) {
 		AcademicAppointment: p.AcademicAppointment, AcademicAffiliate: p.AcademicAffiliate,
 		Sponsored: p.Sponsored, StudentLevel: p.StudentLevel, StudentStatus: p.StudentStatus,
 		SemestersCompleted: p.SemestersCompleted, Suppression: int(p.Suppression),
-		Affiliations: p.Affiliations.Names(), Column: p.Extra.Get,
+		Affiliations: p.Affiliations.Names(), Column: columnOf(p),
 	}
 	result, err := r.machine.Run(r.program, &r.row)
 	if err != nil {
@@ -90,4 +90,15 @@ func (r *Rule) Matches(p *schema.Person) (bool, error) {
 		return false, fmt.Errorf("the rule gives neither true nor false for %s", p.NetID)
 	}
 	return matches, nil
+}
+
+// columnOf fails for a column that is not kept, which would otherwise be empty for everyone.
+func columnOf(p *schema.Person) func(string) (string, error) {
+	return func(name string) (string, error) {
+		value, found := p.Extra.Lookup(name)
+		if !found {
+			return "", fmt.Errorf("the column %.40q is not kept: list it in [people] extra_columns, and sync", name)
+		}
+		return value, nil
+	}
 }
