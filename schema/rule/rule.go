@@ -2,10 +2,13 @@
 package rule
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/expr-lang/expr"
+	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/vm"
 
 	"github.com/groupsd/groupsd/schema"
@@ -61,12 +64,28 @@ func Compile(source string) (*Rule, error) {
 	if len(source) > MaxLength {
 		return nil, fmt.Errorf("the rule is longer than %d bytes", MaxLength)
 	}
-	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(maxNodes),
+	var spelling affiliationCheck
+	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(maxNodes), expr.Patch(&spelling),
 		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"))
-	if err != nil {
+	if err = cmp.Or(err, spelling.err); err != nil {
 		return nil, fmt.Errorf("the rule is not valid: %w", err)
 	}
 	return &Rule{program: program, machine: vm.VM{MemoryBudget: memoryBudget}}, nil
+}
+
+// affiliationCheck finds a test such as `"students" in affiliations`, which no one could pass.
+type affiliationCheck struct{ err error }
+
+func (c *affiliationCheck) Visit(node *ast.Node) {
+	test, ok := (*node).(*ast.BinaryNode)
+	if !ok || test.Operator != "in" {
+		return
+	}
+	word, isWord := test.Left.(*ast.StringNode)
+	list, isName := test.Right.(*ast.IdentifierNode)
+	if names := schema.AllAffiliations.Names(); isWord && isName && list.Value == "affiliations" && !slices.Contains(names, word.Value) {
+		c.err = fmt.Errorf("%.40q is not an affiliation: use %s", word.Value, strings.Join(names, ", "))
+	}
 }
 
 // Matches reports whether p belongs in the rule's group.

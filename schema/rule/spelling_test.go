@@ -24,3 +24,14 @@ func TestColumnMustBeKept(t *testing.T) {
 		}
 	}
 }
+
+func TestAffiliationMustExist(t *testing.T) {
+	if _, err := Compile(`"student" in affiliations && "students" not in owners`); err != nil {
+		t.Error(err)
+	}
+	for _, source := range []string{`"students" in affiliations`, `retired || "Staff" not in affiliations`} {
+		if _, err := Compile(source); err == nil || !strings.Contains(err.Error(), "is not an affiliation") {
+			t.Errorf("%s gives %v", source, err)
+		}
+	}
+}
