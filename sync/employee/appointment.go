@@ -8,6 +8,9 @@ import (
 )
 
 func (p *payroll) takeAppointment(row *feed.Row) {
+	if p.columns == nil {
+		p.columns = row.Columns()
+	}
 	id := row.NetID("netid")
 	if id == "" && row.Valid() {
 		p.nameless++

@@ -57,6 +57,8 @@ type payroll struct {
 	roll    job.Roll
 	rosters map[rosterKey][]job.Person
 	doubts  job.Doubts
+	// columns are those that the appointments have; nil if there is no row.
+	columns []string
 
 	warnings                         []string
 	oldBudgets, nameless, otherCodes int

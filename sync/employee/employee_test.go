@@ -106,3 +106,11 @@ func TestInvalidRowsCostNothing(t *testing.T) {
 		})
 	}
 }
+
+func TestLostBudgetColumnEmptiesNoGroup(t *testing.T) {
+	const plant = "uw_org_208_homedepdbdt_2015_043550_staff"
+	c := synced(t)
+	c.Replace("appointments", "home_budget", "home_dept")
+	c.Says("no column home_budget", c.Sync("employee", job.Unchanged).Warnings...)
+	c.Want(plant, "quiet")
+}

@@ -15,6 +15,7 @@ func (p *payroll) plan(plan *job.Plan) error {
 		s := groups.Subject(person)
 		return s == nil || !facultyTypes[feed.Word(s.Person().WorkerType)]
 	}
+	var unfed [len(sourceColumns)]int
 	for _, n := range p.order {
 		w := p.wanted[n]
 		if w.contested {
@@ -28,10 +29,20 @@ func (p *payroll) plan(plan *job.Plan) error {
 		if w.facultyOnly {
 			members = slices.DeleteFunc(slices.Clone(members), notFaculty)
 		}
+		keep := shelter.Within(job.Scope(n.budget))
+		if s := sources[n.source]; p.columns != nil && !slices.Contains(p.columns, sourceColumns[s]) {
+			unfed[s]++
+			keep = func(schema.NetID) bool { return true }
+		}
 		groups.Set(job.Group{
 			ID: id, Kind: classKinds[n.class], Profile: n.profile(w.budgetName, w.facultyOnly, p.config.Notice),
-			Members: members, Keep: shelter.Within(job.Scope(n.budget)),
+			Members: members, Keep: keep,
 		})
+	}
+	for s, count := range unfed {
+		if count > 0 {
+			plan.Warnf("the appointments have no column %s, so the requested groups that go by it (%d) keep the members that they had", sourceColumns[s], count)
+		}
 	}
 	// A guess that names no known unit leaves its row's unit open.
 	spareAll := p.spared[pattern{}] || slices.ContainsFunc(p.guessedOrgs, func(org string) bool {
