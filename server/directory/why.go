@@ -138,8 +138,14 @@ func (x *inquiry) absence(g *store.Group) string {
 	switch {
 	case g.Kind == schema.RuleGroup:
 		return "not listed as matching the rule " + g.Rule
+	case g.Kind == schema.AffiliationGroup:
+		return "not listed by the people feed as having this affiliation"
+	case g.Kind == schema.FacultyGroup || g.Kind == schema.StaffGroup || g.Kind == schema.StudentEmpGroup:
+		return "not listed by the employee feed with a " + g.Kind.String() + " appointment that counts on this budget"
+	case g.Kind == schema.CourseGroup:
+		return "not listed by the course feed or an enrollment event for this section"
 	case g.Kind.Fed():
-		return "not listed by its feed"
+		return "not listed: a stem that a feed made has no members"
 	case g.Nested.Empty():
 		return "not listed as a direct member"
 	}
