@@ -36,6 +36,9 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if err := d.checkRecipient(a.Member); err != nil {
 			return err
 		}
+		if a.Member.Kind == schema.AnyoneMember && (a.Role == schema.Admin || a.Role == schema.Updater) {
+			d.warn("every person and application that can bind may now view and change the members of %s; optin lets them add only themselves", g.ID)
+		}
 		c.Grant = append(c.Grant, store.Assignment(a))
 	}
 	return nil
