@@ -85,7 +85,7 @@ func layOut(dir string, cfg *config.Config, finish func() error) (err error) {
 			}
 		}
 	}()
-	if err := os.Mkdir(filepath.Join(dir, "feeds"), 0o700); err != nil {
+	if err := os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700); err != nil {
 		return err
 	}
 	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {

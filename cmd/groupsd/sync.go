@@ -40,11 +40,14 @@ func (s *site) runner(cfg *config.Config) *job.Runner {
 
 // checkQueries refuses a query that none of the runner's jobs would read.
 func checkQueries(runner *job.Runner, cfg *config.Config) error {
-	var feeds []string
+	return cfg.SQL.Covers(feedsOf(runner))
+}
+
+func feedsOf(runner *job.Runner) (feeds []string) {
 	for _, j := range runner.Jobs {
 		feeds = append(feeds, j.Feeds()...)
 	}
-	return cfg.SQL.Covers(feeds)
+	return feeds
 }
 
 func (s *site) feedsDir() string { return filepath.Join(s.dir, "feeds") }
@@ -83,6 +86,9 @@ func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
 	jobs, err := chooseJobs(runner, names...)
 	if err != nil {
 		return err
+	}
+	if strays := runner.Source.Strays("", feedsOf(runner)); len(strays) > 0 {
+		s.notef("warning: no job reads %s in %s", strings.Join(strays, ", "), s.site.feedsDir())
 	}
 	if len(jobs) == 0 {
 		return fmt.Errorf("there are no feeds in %s; start with people.csv", s.site.feedsDir())

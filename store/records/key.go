@@ -33,12 +33,31 @@ const keySize = 32
 type KeyFile string
 
 // Read returns the key, if it is the one that snap's records were encrypted with.
-func (f KeyFile) Read(snap *store.Snapshot) (*Key, error) { return f.read(snap, false) }
+func (f KeyFile) Read(snap *store.Snapshot) (*Key, error) { return f.read(snap, nil) }
 
 // ReadOrMake is like Read, but makes a missing file if no record depends on an earlier one.
-func (f KeyFile) ReadOrMake(snap *store.Snapshot) (*Key, error) { return f.read(snap, true) }
+func (f KeyFile) ReadOrMake(snap *store.Snapshot) (*Key, error) {
+	return f.read(snap, func() ([]byte, error) {
+		if err := f.create(); err != nil {
+			return nil, err
+		}
+		return os.ReadFile(string(f))
+	})
+}
 
-func (f KeyFile) read(snap *store.Snapshot, mayMake bool) (*Key, error) {
+// ReadOrInvent is like ReadOrMake, but keeps a new key nowhere. It is for changes that are not stored.
+func (f KeyFile) ReadOrInvent(snap *store.Snapshot) (*Key, error) {
+	return f.read(snap, func() ([]byte, error) { return newKeyText(), nil })
+}
+
+func newKeyText() []byte {
+	secret := make([]byte, keySize)
+	_, _ = rand.Read(secret) // it never fails
+	return fmt.Appendf(nil, "%x\n", secret)
+}
+
+// read calls fresh, unless it is nil, for the text of a missing file that no record depends on.
+func (f KeyFile) read(snap *store.Snapshot, fresh func() ([]byte, error)) (*Key, error) {
 	var inUse []string
 	for _, u := range workforce.Universes() {
 		layout, err := LayoutOf(snap, u)
@@ -51,11 +70,10 @@ func (f KeyFile) read(snap *store.Snapshot, mayMake bool) (*Key, error) {
 	}
 	const advice = "put the original back, or run 'groupsd access discard-secure' and sync again"
 	text, err := os.ReadFile(string(f))
-	if errors.Is(err, fs.ErrNotExist) && mayMake && len(inUse) == 0 && f != "" {
-		if err = f.create(); err != nil {
+	if errors.Is(err, fs.ErrNotExist) && fresh != nil && len(inUse) == 0 && f != "" {
+		if text, err = fresh(); err != nil {
 			return nil, fmt.Errorf("making the workforce key file: %w", err)
 		}
-		text, err = os.ReadFile(string(f))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w (%w); %s", ErrNoKey, err, advice)
@@ -81,9 +99,7 @@ func (f KeyFile) create() error {
 		return err
 	}
 	defer os.Remove(temp.Name())
-	secret := make([]byte, keySize)
-	_, _ = rand.Read(secret) // it never fails
-	_, err = fmt.Fprintf(temp, "%x\n", secret)
+	_, err = temp.Write(newKeyText())
 	if err := errors.Join(err, temp.Sync(), temp.Close()); err != nil {
 		return err
 	}

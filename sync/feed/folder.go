@@ -38,6 +38,25 @@ func (f folder) Has(feed string) bool {
 	return len(names) > 0 || err != nil
 }
 
+// Strays takes for a feed any table, and any file with the name of a feed that is
+// missing. It leaves a folder that cannot be listed to Has.
+func (f folder) Strays(sub string, feeds []string) (strays []string) {
+	entries, _ := os.ReadDir(filepath.Join(f.dir, sub))
+	for _, entry := range entries {
+		name := path.Join(sub, entry.Name())
+		lower := strings.ToLower(name)
+		feed, _, _ := strings.Cut(lower, ".")
+		isTable := slices.ContainsFunc(extensions, func(ext string) bool { return strings.HasSuffix(lower, ext) })
+		switch {
+		case entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$"): // Excel's lock
+		case slices.Contains(feeds, feed) && f.Has(feed): // the feed, or an earlier or later version of it
+		case isTable || slices.Contains(feeds, feed):
+			strays = append(strays, name)
+		}
+	}
+	return strays
+}
+
 func (f folder) find(feed string) ([]string, error) {
 	sub, base := path.Split(feed)
 	entries, err := os.ReadDir(filepath.Join(f.dir, sub))

@@ -19,6 +19,8 @@ type Reader struct {
 	Config Config
 	// Has is the source's [Source.Has], for a job whose feeds are optional.
 	Has func(feed string) bool
+	// Strays is the source's [Source.Strays], for the same.
+	Strays func(folder string, feeds []string) []string
 	// Progress, if set, is told now and then how many rows of a feed are read.
 	Progress func(name string, rows int)
 

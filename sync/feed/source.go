@@ -13,6 +13,9 @@ import (
 type Source interface {
 	// Has reports whether the source offers a feed, readable or not.
 	Has(feed string) bool
+	// Strays names the files in a folder, such as "workforce" or "" for the top,
+	// that look like feeds and are none of those given.
+	Strays(folder string, feeds []string) []string
 	// Open begins one run of one job.
 	Open(ctx context.Context) (Set, error)
 }

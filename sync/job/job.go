@@ -33,6 +33,8 @@ type Plan struct {
 	Account
 	// Started is when the run began.
 	Started time.Time
+	// DryRun is set if the change will not be stored, so planning must leave nothing behind.
+	DryRun bool
 	// Enrollments is set by a job whose groups enrollment events change too.
 	Enrollments *mark.Feed
 

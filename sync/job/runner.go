@@ -39,7 +39,8 @@ type Options struct {
 }
 
 // Choose returns the named jobs in running order. With no names it returns
-// those whose feeds exist or that have data or a hold in the store.
+// those whose feeds exist, even misnamed in the job's own folder, or that have
+// data or a hold in the store.
 func (r *Runner) Choose(names ...string) ([]Job, error) {
 	var known []string
 	var chosen []Job
@@ -49,7 +50,8 @@ func (r *Runner) Choose(names ...string) ([]Job, error) {
 		if err != nil {
 			return nil, err
 		}
-		inUse := !state.Current.IsZero() || state.Hold != nil || slices.ContainsFunc(j.Feeds(), r.Source.Has)
+		inUse := !state.Current.IsZero() || state.Hold != nil || slices.ContainsFunc(j.Feeds(), r.Source.Has) ||
+			len(r.Source.Strays(j.Name(), j.Feeds())) > 0
 		if slices.Contains(names, j.Name()) || len(names) == 0 && inUse {
 			chosen = append(chosen, j)
 		}
@@ -131,7 +133,8 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := &feed.Reader{Set: set, Config: r.Feeds, Has: r.Source.Has, Progress: func(name string, rows int) { r.progress("reading %s, %d rows", name, rows) }}
+	reader := &feed.Reader{Set: set, Config: r.Feeds, Has: r.Source.Has, Strays: r.Source.Strays,
+		Progress: func(name string, rows int) { r.progress("reading %s, %d rows", name, rows) }}
 	planner, err := r.job.Read(ctx, reader, Day(r.opts.AsOf))
 	r.report.Feeds = reader.Summaries()
 	return planner, errors.Join(err, set.Close())
@@ -140,7 +143,7 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 // plan returns the change that the feeds ask for, and puts the verdict in the report.
 func (r *run) plan(snap *store.Snapshot, planner Planner) (*store.ChangeSet, error) {
 	r.progress("comparing")
-	p := &Plan{Snapshot: snap, Started: r.report.Started, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
+	p := &Plan{Snapshot: snap, Started: r.report.Started, DryRun: r.opts.DryRun, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
 	if err := planner(p); err != nil {
 		return nil, err
 	}

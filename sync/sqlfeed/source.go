@@ -31,6 +31,9 @@ func (s Source) Has(name string) bool {
 	return queried || s.Files.Has(name)
 }
 
+// Strays implements [feed.Source].
+func (s Source) Strays(folder string, feeds []string) []string { return s.Files.Strays(folder, feeds) }
+
 // Open implements [feed.Source]. It connects to nothing until a query is needed.
 func (s Source) Open(ctx context.Context) (feed.Set, error) {
 	files, err := s.Files.Open(ctx)

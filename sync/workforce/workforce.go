@@ -47,13 +47,31 @@ func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, _ time.Time)
 			tables[u] = t
 		}
 	}
+	expected := "the feeds are " + strings.Join(j.Feeds(), ".csv, ") + ".csv"
+	if strays := feeds.Strays(j.Name(), j.Feeds()); len(strays) > 0 {
+		misnamed := fmt.Errorf("%s: not the name of a feed; %s", strings.Join(strays, ", "), expected)
+		if len(tables) == 0 {
+			return nil, misnamed
+		}
+		return func(p *job.Plan) error {
+			p.Warnf("left out %v", misnamed)
+			if err := j.plan(p, tables); err != nil {
+				return fmt.Errorf("%w (left out: %s)", err, strings.Join(strays, ", "))
+			}
+			return nil
+		}, nil
+	}
 	if len(tables) == 0 {
-		return nil, errors.New("there is no workforce feed; the feeds are " + strings.Join(j.Feeds(), ".csv, ") + ".csv")
+		return nil, errors.New("there is no workforce feed; " + expected)
 	}
 	return func(p *job.Plan) error { return j.plan(p, tables) }, nil
 }
 
 func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) error {
+	readKey := j.key.ReadOrMake
+	if p.DryRun {
+		readKey = j.key.ReadOrInvent
+	}
 	var key *records.Key
 	var columns []workforce.Column
 	for _, u := range workforce.Universes() {
@@ -68,7 +86,7 @@ func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) er
 			continue
 		}
 		if key == nil && (stored.KeyID != "" || slices.ContainsFunc(t.columns, isSecure)) {
-			if key, err = j.key.ReadOrMake(p.Snapshot); err != nil {
+			if key, err = readKey(p.Snapshot); err != nil {
 				return err
 			}
 		}
