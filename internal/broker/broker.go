@@ -134,3 +134,11 @@ func (c Config) options(dir string) (options []nats.Option, err error) {
 	}
 	return options, err
 }
+
+// Replicas returns how many copies a new stream should have: 3, or 1 on a lone server.
+func Replicas(conn *nats.Conn) int {
+	if conn.ConnectedClusterName() == "" {
+		return 1
+	}
+	return 3
+}

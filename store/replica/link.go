@@ -1,6 +1,7 @@
 package replica
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/groupsd/groupsd/internal/broker"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -117,12 +119,7 @@ const charterKey = "groupsd"
 
 // found creates the streams. Of several nodes that do so at once, one succeeds.
 func (l *link) found(ctx context.Context, c charter) error {
-	replicas := l.config.Replicas
-	if replicas == 0 {
-		if replicas = 3; l.conn.ConnectedClusterName() == "" {
-			replicas = 1
-		}
-	}
+	replicas := cmp.Or(l.config.Replicas, broker.Replicas(l.conn))
 	text, err := json.Marshal(c)
 	if err != nil {
 		return err

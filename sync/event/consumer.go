@@ -11,6 +11,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
+
+	"github.com/groupsd/groupsd/internal/broker"
 )
 
 const (
@@ -148,6 +150,7 @@ func (c *Consumer) durable(ctx context.Context, conn *nats.Conn) (jetstream.Cons
 		stream = config.Stream
 		_, err = js.CreateStream(ctx, jetstream.StreamConfig{
 			Name: stream, Subjects: []string{config.Subject}, Storage: jetstream.FileStorage, MaxAge: streamAge,
+			Replicas: broker.Replicas(conn),
 		})
 	}
 	if err != nil {
