@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+
 	"github.com/groupsd/groupsd/server/push"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -33,11 +35,7 @@ func (s *session) showHeldPush(asJSON, all bool) error {
 }
 
 func (s *session) approveHeldPush(id string, asJSON bool) error {
-	pusher, err := s.pusher()
-	if err != nil {
-		return err
-	}
-	report, err := pusher.Approve(s.ctx, id)
+	report, err := s.push(func(ctx context.Context, p *push.Pusher) (*push.Report, error) { return p.Approve(ctx, id) })
 	if err != nil {
 		return err
 	}
@@ -45,7 +43,7 @@ func (s *session) approveHeldPush(id string, asJSON bool) error {
 }
 
 func (s *session) rejectHeldPush(id string) error {
-	err := s.site.pusher.Reject(s.ctx, id)
+	err := s.site.borrowDuty(s.ctx, push.Name, func(ctx context.Context) error { return s.site.pusher.Reject(ctx, id) })
 	if err == nil {
 		s.linef("push: rejected; nothing was removed")
 	}

@@ -30,6 +30,11 @@ func clusterService(cmd *cobra.Command) func(*server) error {
 			return err
 		}
 		s.readiness = append(s.readiness, s.node.Ready)
+		s.watchStaleness(func(why error) {
+			if why != nil {
+				s.log.Error().Err(why).Msg("not ready: answers may be out of date; sending connected clients away")
+			}
+		})
 		s.metrics.MustRegister(dutyCollector{s.node})
 		gauge := func(name, help string, value func(replica.Status) float64) {
 			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: "groupsd_cluster_" + name, Help: help},
@@ -57,6 +62,24 @@ func (s *server) spawnDuty(duty string, task func(context.Context) error) {
 		return
 	}
 	s.spawn(duty, func(ctx context.Context) error { return s.node.Lead(ctx, duty, task) })
+}
+
+// borrowDuty runs a command's task, which must not overlap another node's work on the duty.
+func (s *site) borrowDuty(ctx context.Context, duty string, task func(context.Context) error) error {
+	if s.node == nil {
+		return task(ctx)
+	}
+	return s.node.Borrow(ctx, duty, task)
+}
+
+// watchStaleness follows [replica.Node.Watch] while the server runs. A lone site is never stale.
+func (s *server) watchStaleness(tell func(why error)) {
+	if s.node != nil {
+		s.spawn("staleness", func(ctx context.Context) error {
+			s.node.Watch(ctx, tell)
+			return nil
+		})
+	}
 }
 
 var dutyMetric = prometheus.NewDesc("groupsd_cluster_duty", "1 for each duty that this node has.", []string{"duty"}, nil)

@@ -29,6 +29,12 @@ func ldapService(cmd *cobra.Command) func(*server) error {
 		promauto.With(s.metrics).NewGaugeFunc(
 			prometheus.GaugeOpts{Name: "groupsd_ldap_connections", Help: "Open LDAP connections."},
 			func() float64 { return float64(front.Connections()) })
+		// A load balancer moves only new connections, and clients keep theirs for days.
+		s.watchStaleness(func(why error) {
+			if why != nil {
+				front.Dismiss("this node may be out of date; connect again")
+			}
+		})
 		s.spawn("ldap", func(ctx context.Context) error {
 			<-ctx.Done()
 			grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)

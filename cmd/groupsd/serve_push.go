@@ -14,7 +14,7 @@ func pushService(*cobra.Command) func(*server) error {
 			return nil
 		}
 		if s.config.Push.Continuous {
-			s.spawnDuty("push", s.pusher.Serve)
+			s.spawnDuty(push.Name, s.pusher.Serve)
 		}
 		return s.metrics.Register(pushCollector{s.pusher})
 	}

@@ -38,7 +38,9 @@ func scheduleService(cmd *cobra.Command) func(*server) error {
 				return runner, checkQueries(runner, cfg)
 			},
 		}
-		s.spawn("schedule", scheduler.Run)
+		if !settings.Off() { // a node that would run nothing must leave the duty to the others
+			s.spawnDuty("schedule", scheduler.Run)
+		}
 		return nil
 	}
 }

@@ -115,6 +115,7 @@ func (s *server) spawn(name string, task func(context.Context) error) {
 
 // spawnHTTP serves web on l, and stops it gracefully.
 func (s *server) spawnHTTP(name string, web *http.Server, l net.Listener) {
+	s.watchStaleness(func(why error) { web.SetKeepAlivesEnabled(why == nil) })
 	s.spawn(name, func(context.Context) error {
 		if err := web.Serve(l); !errors.Is(err, http.ErrServerClosed) {
 			return err

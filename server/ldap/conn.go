@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -20,7 +21,7 @@ import (
 )
 
 // conn is one client's session. Other goroutines touch only its socket, its
-// alarms and its watch.
+// alarms, its dismissal and its watch.
 type conn struct {
 	server *Server
 	serial uint64
@@ -29,6 +30,7 @@ type conn struct {
 	tls    *tls.Conn     // nil until a handshake has succeeded
 
 	readAlarm, writeAlarm alarm
+	dismissal             atomic.Pointer[result]
 
 	in    request.Framer
 	out   output
@@ -93,6 +95,10 @@ func (c *conn) nextFrame() []byte {
 			c.disconnect(stoppingNotice)
 			return nil
 		}
+		if notice := c.dismissal.Load(); notice != nil {
+			c.disconnect(*notice)
+			return nil
+		}
 		frame, err := c.in.Next(limit)
 		if err != nil {
 			c.reject(err)
@@ -112,7 +118,7 @@ func (c *conn) nextFrame() []byte {
 		case err == nil:
 		case !errors.Is(err, os.ErrDeadlineExceeded):
 			return nil
-		case !c.server.stopping.Load():
+		case !c.server.stopping.Load() && c.dismissal.Load() == nil:
 			c.disconnect(result{code: ldapserver.LDAPResultAdminLimitExceeded, message: "the connection was idle for too long"})
 			return nil
 		}

@@ -167,6 +167,17 @@ func (s *Server) Connections() int {
 	return len(s.conns)
 }
 
+// Dismiss ends each open connection after its running operation, with a notice of
+// disconnection that says why. New connections are served as before.
+func (s *Server) Dismiss(why string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for c := range s.conns {
+		c.dismissal.Store(&result{code: ldapserver.LDAPResultUnavailable, message: why})
+		c.interruptRead()
+	}
+}
+
 // Shutdown closes the listeners, lets each running operation finish, and sends
 // every client a notice of disconnection. If ctx ends first, it cancels what is
 // left and returns ctx's error. Either way the directory is no longer in use

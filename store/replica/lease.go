@@ -1,8 +1,12 @@
 package replica
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -23,6 +27,35 @@ func (n *Node) Lead(ctx context.Context, duty string, task func(context.Context)
 	return nil
 }
 
+// Borrow runs task once, while no other node has the duty. If one has, it fails
+// and names it. It first waits out the term of a holder that has died.
+func (n *Node) Borrow(ctx context.Context, duty string, task func(context.Context) error) error {
+	if slices.Contains(n.Status().Duties, duty) {
+		return task(ctx)
+	}
+	l := &lease{node: n, duty: duty, life: time.Duration(n.config.Lease)}
+	for first := uint64(0); ; {
+		asked := time.Now()
+		if l.take(ctx) {
+			lost, err := l.hold(ctx, asked, task)
+			if lost {
+				return fmt.Errorf("the %s was cut short: %w", duty, errLeaseLost)
+			}
+			return err
+		}
+		if fault := cmp.Or(n.Ready(), n.noted().fault); fault != nil {
+			return unavailable(fault)
+		}
+		if first = cmp.Or(first, l.revision); l.revision != first && l.holder != "" {
+			host, _, _ := strings.Cut(l.holder, "/")
+			return fmt.Errorf("another node, on %s, has the duty %q; run this command there", host, duty)
+		}
+		if !pause(ctx, pollInterval) {
+			return ctx.Err()
+		}
+	}
+}
+
 // lease is one node's view of who has a duty. No clocks are compared: the holder
 // keeps rewriting a key, and another may take it once it has seen no change for
 // the holder's whole term.
@@ -33,6 +66,7 @@ type lease struct {
 
 	state    *state // nil until it has been reached
 	revision uint64
+	holder   string    // at revision
 	seen     time.Time // when revision was first read
 }
 
@@ -53,7 +87,7 @@ func (l *lease) take(ctx context.Context) bool {
 		return false
 	}
 	if revision != l.revision {
-		l.revision, l.seen = revision, time.Now()
+		l.revision, l.holder, l.seen = revision, current.Holder, time.Now()
 	}
 	if current.Holder != "" && current.Holder != l.node.name && time.Since(l.seen) < current.Term {
 		return false

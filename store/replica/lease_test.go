@@ -54,3 +54,13 @@ func TestDutyReturnsItsTasksFailure(t *testing.T) {
 	_, a, _ := pair(t, "")
 	wantError(t, a.Lead(t.Context(), "work", func(context.Context) error { return errors.New("broken") }), "broken")
 }
+
+func TestBorrowedDutyExcludesOtherNodes(t *testing.T) {
+	_, a, b := pair(t, "", func(c *Config) { c.Lease = schema.Duration(10 * time.Second) })
+	errRan := errors.New("it ran")
+	run := func(context.Context) error { return errRan }
+	wantError(t, a.Borrow(t.Context(), "work", func(ctx context.Context) error { return b.Borrow(ctx, "work", run) }), `has the duty "work"`)
+	wantError(t, b.Borrow(t.Context(), "work", run), "it ran")
+	b.link.Cut()
+	wantError(t, b.Borrow(t.Context(), "work", run), "nothing was changed")
+}

@@ -2,6 +2,7 @@ package replica
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 	"time"
@@ -39,3 +40,18 @@ func (n *Node) Status() Status {
 }
 
 func (n *Node) applied() uint64 { return n.store.Snapshot().Position().Seq }
+
+// Watch calls tell, until ctx ends: with the cause when the node is found not ready
+// and after each further max_staleness, and with nil when it is ready again.
+func (n *Node) Watch(ctx context.Context, tell func(why error)) {
+	for told := (time.Time{}); pause(ctx, pollInterval); {
+		switch why := n.Ready(); {
+		case why == nil && !told.IsZero():
+			told = time.Time{}
+			tell(nil)
+		case why != nil && time.Since(told) >= time.Duration(n.config.MaxStaleness):
+			told = time.Now()
+			tell(why)
+		}
+	}
+}
