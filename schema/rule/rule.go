@@ -14,14 +14,12 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-// MaxLength bounds an expression's source text, in bytes.
-const MaxLength = 4096
+// MaxLength bounds an expression's source text, in bytes, and so the depth of
+// its parsing. A site sets a lower limit for new rules.
+const MaxLength = 64 << 10
 
-const (
-	maxNodes = 1000
-	// memoryBudget bounds what ranges and builtins may build for one person.
-	memoryBudget = 10_000
-)
+// memoryBudget bounds what ranges and builtins may build for one person.
+const memoryBudget = 10_000
 
 // Rule is a compiled expression. It is not safe for concurrent use.
 type Rule struct {
@@ -65,7 +63,7 @@ func Compile(source string) (*Rule, error) {
 		return nil, fmt.Errorf("the rule is longer than %d bytes", MaxLength)
 	}
 	var spelling affiliationCheck
-	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(maxNodes), expr.Patch(&spelling),
+	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(MaxLength), expr.Patch(&spelling),
 		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"))
 	if err = cmp.Or(err, spelling.err); err != nil {
 		return nil, fmt.Errorf("the rule is not valid: %w", err)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/rule"
 )
 
 // Config holds the directory's settings.
@@ -23,6 +24,8 @@ type Config struct {
 	// passwords are hashed, at one time. 0: half of the processors.
 	MaxScans  int `toml:"max_scans"`
 	MaxHashes int `toml:"max_hashes"`
+	// MaxRuleBytes bounds the expression that a rule group is given.
+	MaxRuleBytes int `toml:"max_rule_bytes"`
 
 	// FreeBindFailures is how many binds to one name may fail before each further
 	// try must wait BindDelayMillis for its turn.
@@ -32,7 +35,7 @@ type Config struct {
 
 // DefaultConfig returns the settings of a new site.
 func DefaultConfig() Config {
-	return Config{GIDBase: 1_000_000, PersonSizeLimit: 2000, SearchSeconds: 120, FreeBindFailures: 10, BindDelayMillis: 1000}
+	return Config{GIDBase: 1_000_000, PersonSizeLimit: 2000, SearchSeconds: 120, MaxRuleBytes: 4096, FreeBindFailures: 10, BindDelayMillis: 1000}
 }
 
 // Validate names a setting that cannot be used.
@@ -41,6 +44,9 @@ func (c Config) Validate() error {
 		if _, err := schema.NewSite(c.MailDomain, "uw"); err != nil {
 			return fmt.Errorf("mail_domain: %w", err)
 		}
+	}
+	if c.MaxRuleBytes < 1 || c.MaxRuleBytes > rule.MaxLength {
+		return fmt.Errorf("max_rule_bytes is %d; use 1 to %d", c.MaxRuleBytes, rule.MaxLength)
 	}
 	for _, setting := range []struct {
 		name         string

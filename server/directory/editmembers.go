@@ -141,6 +141,9 @@ func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
 	if e.Rule == "" {
 		return nil
 	}
+	if limit := d.d.config.MaxRuleBytes; len(e.Rule) > limit {
+		return refuse(InvalidSyntax, "the rule is longer than %d bytes (directory.max_rule_bytes)", limit)
+	}
 	compiled, err := rule.Compile(e.Rule)
 	if err != nil {
 		return refuse(InvalidSyntax, "%v", err)
