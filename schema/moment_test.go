@@ -26,3 +26,23 @@ func TestDateMeansTheEndOfItsDay(t *testing.T) {
 		}
 	}
 }
+
+// A time that is accepted means the same when it is written out and read again.
+func FuzzMoment(f *testing.F) {
+	zone, err := time.LoadLocation("America/Santiago") // its clocks change at midnight
+	if err != nil {
+		f.Fatal(err)
+	}
+	for _, seed := range []string{"2027-06-30", "2026-09-05", "2027-06-30T17:00:00-07:00", "2027-02-30", "1970-01-01T00:00:00.5Z"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		at, _, err := ParseMoment(text, zone)
+		if year := at.UTC().Year(); err != nil || year < 0 || year > 9999 {
+			return
+		}
+		if again, isDate, err := ParseMoment(at.UTC().Format(time.RFC3339Nano), zone); err != nil || isDate || !again.Equal(at) {
+			t.Errorf("%q gives %v, and then %v, %v", text, at, again, err)
+		}
+	})
+}

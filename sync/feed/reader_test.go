@@ -249,17 +249,19 @@ func FuzzFeed(f *testing.F) {
 	for _, seed := range []string{cleanFeed, gzipped(cleanFeed), spreadsheet(f, false, "Data"), cleanFeed + "a,\"b\n\"\"\",\xff,,7/1/2015\r"} {
 		f.Add([]byte(seed))
 	}
+	f.Fuzz(func(t *testing.T, content []byte) { wantErrorOrCleanRows(t, string(content)) })
+}
+
+func wantErrorOrCleanRows(t *testing.T, content string) {
 	config := DefaultConfig()
 	config.MaxUnpackedBytes = 1 << 20
-	f.Fuzz(func(t *testing.T, content []byte) {
-		rows, summary, err := readStaff(t, writeFeed(t, "staff.csv", string(content)), config)
-		if err == nil && len(rows)+summary.Invalid != summary.Rows {
-			t.Errorf("%d valid rows, but the summary is %+v", len(rows), summary)
+	rows, summary, err := readStaff(t, writeFeed(t, "staff.csv", content), config)
+	if err == nil && len(rows)+summary.Invalid != summary.Rows {
+		t.Errorf("%d valid rows, but the summary is %+v", len(rows), summary)
+	}
+	for _, row := range rows {
+		if row != strings.ToValidUTF8(row, "") || strings.ContainsAny(row, "\x00\r\n") {
+			t.Errorf("row %q is not clean text", row)
 		}
-		for _, row := range rows {
-			if row != strings.ToValidUTF8(row, "") || strings.ContainsAny(row, "\x00\r\n") {
-				t.Errorf("row %q is not clean text", row)
-			}
-		}
-	})
+	}
 }
