@@ -2,11 +2,8 @@ package test
 
 import (
 	"fmt"
-	"io"
-	"net/http"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -125,16 +122,7 @@ func (s *pushSite) settle(want contents) {
 
 func (s *pushSite) metric(name string) float64 {
 	s.t.Helper()
-	response, err := http.Get("http://" + s.Metrics + "/metrics")
-	mustDo(s.t, err)
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	mustDo(s.t, err)
-	_, rest, _ := strings.Cut(string(body), "\ngroupsd_push_"+name+" ")
-	text, _, _ := strings.Cut(rest, "\n")
-	value, err := strconv.ParseFloat(text, 64)
-	mustDo(s.t, err)
-	return value
+	return s.Metric("groupsd_push_" + name)
 }
 
 func (s *pushSite) addMember(group, name string) {

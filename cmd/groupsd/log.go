@@ -1,7 +1,9 @@
 package main
 
 import (
+	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -12,7 +14,7 @@ import (
 
 // logger writes to standard error: readable on a terminal, JSON elsewhere.
 func (inv *invocation) logger(cfg config.Log) zerolog.Logger {
-	out := zerolog.SyncWriter(inv.Stderr)
+	out := zerolog.SyncWriter(harmlessLog{inv.Stderr})
 	if cfg.Format == config.TextLog || cfg.Format == config.AutoLog && inv.StderrIsTerminal {
 		out = zerolog.ConsoleWriter{
 			Out:        out,
@@ -28,4 +30,21 @@ func (inv *invocation) logger(cfg config.Log) zerolog.Logger {
 		}
 	}
 	return zerolog.New(out).Level(cfg.Level).With().Timestamp().Logger()
+}
+
+// harmlessLog escapes the controls that JSON allows in strings, and that zerolog
+// therefore leaves in both formats. Each write is a whole line.
+type harmlessLog struct{ io.Writer }
+
+func (w harmlessLog) Write(line []byte) (int, error) {
+	_, err := io.WriteString(w.Writer, harmless.JSON(string(line)))
+	return len(line), err
+}
+
+// errorLog takes the lines of a standard logger.
+type errorLog struct{ log zerolog.Logger }
+
+func (w errorLog) Write(line []byte) (int, error) {
+	w.log.Error().Msg(strings.TrimSpace(string(line)))
+	return len(line), nil
 }

@@ -35,6 +35,9 @@ func ldapService(cmd *cobra.Command) func(*server) error {
 				front.Dismiss("this node may be out of date; connect again")
 			}
 		})
+		promauto.With(s.metrics).NewGauge(
+			prometheus.GaugeOpts{Name: "groupsd_ldap_max_connections", Help: "The limit on open LDAP connections."},
+		).Set(float64(s.config.LDAP.MaxConnections))
 		s.spawn("ldap", func(ctx context.Context) error {
 			<-ctx.Done()
 			grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"log"
 	"net/http"
 	"time"
 
@@ -44,11 +45,20 @@ func metricsService(cmd *cobra.Command) func(*server) error {
 			}
 			fmt.Fprintln(w, "ok")
 		})
-		s.spawnHTTP("metrics", &http.Server{
+		web := &http.Server{
 			Handler:     mux,
 			ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 5 * time.Minute,
 			MaxHeaderBytes: 16 << 10,
-		}, l)
+			ErrorLog:       log.New(errorLog{s.log}, "metrics: ", 0),
+		}
+		// It is no task, since it must outlast them: a node that is finishing its
+		// work is alive and not ready, and a failed /livez would get it killed.
+		s.listeners = append(s.listeners, web)
+		go func() {
+			if err := web.Serve(l); s.ctx.Err() == nil {
+				s.log.Error().Err(err).Msg("metrics and health are no longer served")
+			}
+		}()
 		return nil
 	}
 }

@@ -46,9 +46,12 @@ func scheduleService(cmd *cobra.Command) func(*server) error {
 }
 
 var (
-	syncAgeMetric    = prometheus.NewDesc("groupsd_sync_age_seconds", "Time since the start of the job's last good run.", []string{"job"}, nil)
-	syncHeldMetric   = prometheus.NewDesc("groupsd_sync_held", "1 while a run of the job waits for review.", []string{"job"}, nil)
-	syncFailedMetric = prometheus.NewDesc("groupsd_sync_failed", "1 if the job's last run failed.", []string{"job"}, nil)
+	// Not "job", which Prometheus keeps for the scrape's own name.
+	syncLabels = []string{"sync"}
+
+	syncAgeMetric    = prometheus.NewDesc("groupsd_sync_age_seconds", "Time since the start of the job's last good run.", syncLabels, nil)
+	syncHeldMetric   = prometheus.NewDesc("groupsd_sync_held", "1 while a run of the job waits for review.", syncLabels, nil)
+	syncFailedMetric = prometheus.NewDesc("groupsd_sync_failed", "1 if the job's last run failed.", syncLabels, nil)
 )
 
 // syncCollector reads the state of each job that has ever run from the store, at each scrape.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"os"
@@ -38,7 +39,7 @@ type server struct {
 
 	ctx       context.Context // ends when the server begins to stop
 	tasks     *errgroup.Group
-	listeners []net.Listener
+	listeners []io.Closer // closed once every task has ended
 	started   atomic.Bool
 }
 
@@ -64,7 +65,7 @@ func runServer(ctx context.Context, opened *site, starts []func(*server) error, 
 	os.Remove(published)
 	err = errors.Join(err, s.tasks.Wait())
 	for _, l := range s.listeners {
-		l.Close() // in case its service never got to serve it
+		l.Close()
 	}
 	if s.started.Load() {
 		s.log.Info().Msg("stopped")

@@ -30,3 +30,11 @@ func Program(t testing.TB, name, debianPackage string) string {
 	Skip(t, name+" is not installed (Debian package "+debianPackage+")")
 	return ""
 }
+
+// File skips the test unless a file of a Debian package is installed.
+func File(t testing.TB, path, debianPackage string) {
+	t.Helper()
+	if _, err := os.Stat(path); err != nil {
+		Skip(t, path+" is not installed (Debian package "+debianPackage+")")
+	}
+}

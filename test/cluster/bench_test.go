@@ -80,7 +80,7 @@ func BenchmarkSize(b *testing.B) {
 		restored.Configure("cluster.name", "second")
 		joined := newNode(b, restored, servers).serve().awaitReady().join(servers)
 		b.ReportMetric(stored("second"), "snapshot-MB")
-		_, metrics := joined.get("/metrics")
+		_, metrics := joined.Get("/metrics")
 		resident, err := strconv.ParseFloat(regexp.MustCompile(`\nprocess_resident_memory_bytes (.*)`).FindStringSubmatch(metrics)[1], 64)
 		if err != nil {
 			b.Fatal(err)

@@ -4,7 +4,6 @@ package cluster
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -48,25 +47,11 @@ func (n *node) serve() *node {
 	return n
 }
 
-func (n *node) get(path string) (code int, body string) {
-	n.t.Helper()
-	reply, err := http.Get("http://" + n.Metrics + path)
-	if err != nil {
-		n.t.Fatal(err)
-	}
-	defer reply.Body.Close()
-	text, err := io.ReadAll(reply.Body)
-	if err != nil {
-		n.t.Fatal(err)
-	}
-	return reply.StatusCode, string(text)
-}
-
 func (n *node) awaitReadiness(want int) (body string) {
 	n.t.Helper()
 	natstest.Eventually(n.t, "/readyz", func() error {
 		var code int
-		if code, body = n.get("/readyz"); code != want {
+		if code, body = n.Get("/readyz"); code != want {
 			return fmt.Errorf("%d %s", code, body)
 		}
 		return nil

@@ -101,7 +101,7 @@ func TestNodeNeverGoesItsOwnWay(t *testing.T) {
 
 func (n *node) wantMetric(line string) {
 	n.t.Helper()
-	if _, body := n.get("/metrics"); !strings.Contains(body, "\n"+line+"\n") {
+	if _, body := n.Get("/metrics"); !strings.Contains(body, "\n"+line+"\n") {
 		n.t.Errorf("/metrics lacks %q", line)
 	}
 }
@@ -117,7 +117,7 @@ func TestTLSAndCredentials(t *testing.T) {
 	site.Configure("cluster.password_file", harness.WriteFile(t, password, "wrong\n"))
 	a := newNode(t, site, servers).serve()
 	a.process.Await("the refusal", func() bool {
-		_, why := a.get("/readyz")
+		_, why := a.Get("/readyz")
 		return strings.Contains(why, "Authorization Violation")
 	})
 	harness.WriteFile(t, password, "sesame\n")
@@ -174,7 +174,7 @@ func TestEventsMoveWhenTheirNodeDies(t *testing.T) {
 		return err
 	})
 	b.process.Await("the event to be set aside", func() bool {
-		_, metrics := b.get("/metrics")
+		_, metrics := b.Get("/metrics")
 		return strings.Contains(metrics, "\ngroupsd_events_set_aside 1\n") && strings.Contains(metrics, `groupsd_cluster_duty{duty="events"} 1`)
 	})
 }

@@ -70,6 +70,12 @@ func (p *Process) Signal(s os.Signal) { _ = p.cmd.Process.Signal(s) }
 func (p *Process) Stop() int {
 	p.t.Helper()
 	p.Signal(syscall.SIGTERM)
+	return p.Wait()
+}
+
+// Wait waits for a process that has been told to end, and returns its exit status.
+func (p *Process) Wait() int {
+	p.t.Helper()
 	select {
 	case <-p.exited:
 	case <-time.After(Patience):

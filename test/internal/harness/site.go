@@ -1,6 +1,8 @@
 package harness
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -89,6 +91,14 @@ func (s *Site) Path(name string) string { return filepath.Join(s.Dir, name) }
 
 // CA returns the path of the certificate that init's authority signs with.
 func (s *Site) CA() string { return s.Path("certs/ca.crt") }
+
+// TLS returns the settings of a client that trusts the site's CA.
+func (s *Site) TLS() *tls.Config {
+	s.t.Helper()
+	roots := x509.NewCertPool()
+	roots.AppendCertsFromPEM([]byte(ReadFile(s.t, s.CA())))
+	return &tls.Config{RootCAs: roots, ServerName: "127.0.0.1"}
+}
 
 // Command prepares any program to run in WorkDir. Its environment has groupsd
 // on the path, names the site's folder and addresses, and trusts the site's CA.
