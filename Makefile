@@ -4,8 +4,14 @@ GOLANGCI_LINT ?= golangci-lint
 TESTFLAGS ?=
 DEMOFLAGS ?=
 BENCHFLAGS ?=
+# What `make dist` builds. With no VERSION, Go takes one from the git tag or commit.
+TARGETS ?= linux/amd64 linux/arm64
+VERSION ?=
+# How long `make fuzz` runs each target, and which ones.
+FUZZTIME ?= 5m
+FUZZ ?= Fuzz
 
-.PHONY: build test lint demo bench
+.PHONY: build test lint demo bench dist fuzz fixture
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/groupsd ./cmd/groupsd
@@ -23,3 +29,24 @@ demo: build
 
 bench: build
 	$(GO) run ./test/bench $(BENCHFLAGS)
+
+dist:
+	GO='$(GO)' VERSION='$(VERSION)' packaging/dist $(TARGETS)
+
+# Go fuzzes one target at a time. A failing input is left in the package's
+# testdata/fuzz, where it is an ordinary test from then on.
+fuzz:
+	@grep -rEo --include='*_test.go' '^func Fuzz[A-Za-z0-9_]*' . | sed 's|/[^/]*:func | |' | grep -E '$(FUZZ)' | sort | { \
+		ran= failed=; \
+		while read -r package name; do \
+			echo "== $$package $$name"; ran=1; \
+			$(GO) test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 5s $$package </dev/null || failed="$$failed $$package:$$name"; \
+		done; \
+		[ -n "$$ran" ] || { echo "no fuzz target matches $(FUZZ)" >&2; exit 1; }; \
+		[ -z "$$failed" ] || { echo "failed:$$failed" >&2; exit 1; }; \
+	}
+
+# Writes the data folder that every later release must open, and tests it.
+fixture: build
+	PATH="$$PWD/bin:$$PATH" test/testdata/releases/write '$(VERSION)'
+	$(GO) test -count=1 -run TestEveryReleaseOpensWhole ./test

@@ -77,13 +77,18 @@ type rsaPair struct {
 // issueRSA makes a client certificate that ends after lifetime, or with a nil issuer a CA.
 func issueRSA(t *testing.T, issuer *rsaPair, name string, lifetime time.Duration) *rsaPair {
 	t.Helper()
+	return issueRSASince(t, issuer, name, time.Now().Add(-24*time.Hour), lifetime)
+}
+
+func issueRSASince(t *testing.T, issuer *rsaPair, name string, since time.Time, lifetime time.Duration) *rsaPair {
+	t.Helper()
 	key, err := rsa.GenerateKey(rand.Reader, 2048)
 	if err != nil {
 		t.Fatal(err)
 	}
 	template := &x509.Certificate{
 		Subject:   pkix.Name{Organization: []string{"Example University"}, CommonName: name},
-		NotBefore: time.Now().Add(-24 * time.Hour), NotAfter: time.Now().Add(lifetime),
+		NotBefore: since, NotAfter: time.Now().Add(lifetime),
 		KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
 		BasicConstraintsValid: true,
 	}
