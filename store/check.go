@@ -146,7 +146,7 @@ func sameGroup(a, b *Group) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return a.equal(b.Definition) && a.Authority == b.Authority && a.UUID == b.UUID &&
+	return a.sameDefinition(b.Definition) && a.Authority == b.Authority && a.UUID == b.UUID &&
 		a.Created == b.Created && a.Modified == b.Modified && a.HiddenAdminsModified == b.HiddenAdminsModified && a.RosterModified == b.RosterModified &&
 		a.Direct.Equal(b.Direct) && a.Effective.Equal(b.Effective) && a.Instructors.Equal(b.Instructors) &&
 		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries)

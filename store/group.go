@@ -145,7 +145,7 @@ func (l *Links) sameSources(m *Links) bool {
 	return l.Nested.Equal(m.Nested) && l.Require.Equal(m.Require) && l.Exclude.Equal(m.Exclude)
 }
 
-func (d Definition) equal(e Definition) bool {
+func (d Definition) sameDefinition(e Definition) bool {
 	links := d.Links
 	d.Links = e.Links
 	return d == e && links.equal(e.Links)
@@ -171,5 +171,5 @@ func (t *Terms) firstExpiry() (first Stamp) {
 
 // curated reports whether the group is kept by hand, or has anything that a feed did not give it.
 func (g *Group) curated() bool {
-	return !g.Gone && (!g.Kind.Fed() || g.Marks != schema.Marks{} || !g.Links.equal(noLinks))
+	return !g.Gone && (!g.Kind.Fed() || g.Marks != schema.Marks{} || !noLinks.equal(g.Links))
 }

@@ -36,7 +36,7 @@ func diffGroup(before, after *Group, e *edit) (step groupStep, changed bool) {
 	touched := numset.Of(e.members...)
 	was, is := touched.Intersect(before.Direct), touched.Intersect(after.Direct)
 	step = groupStep{added: is.Minus(was), removed: was.Minus(is), timed: e.timed}
-	if !before.Definition.equal(after.Definition) {
+	if !before.sameDefinition(after.Definition) {
 		step.before = &before.Definition
 	}
 	return step, step.before != nil || !was.Equal(is) || len(e.timed) > 0

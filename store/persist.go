@@ -63,7 +63,7 @@ func (d *draft) persistGroup(w *writer, n GroupNum) int {
 		return -1
 	}
 	if before == nil || before.Modified != after.Modified || before.HiddenAdminsModified != after.HiddenAdminsModified ||
-		!before.Definition.equal(after.Definition) {
+		!before.sameDefinition(after.Definition) {
 		w.write(groupBucket, key, func(c *wire.Codec) { d.describeGroup(c, after) })
 	}
 	if before == nil || before.Terms != after.Terms || !before.Direct.Equal(after.Direct) || !before.Instructors.Equal(after.Instructors) {

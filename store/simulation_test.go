@@ -191,7 +191,7 @@ func simulate(t *testing.T, random *rand.Rand) {
 		if g := then.snap.GroupByID(schema.GroupID(id)); g != nil {
 			past, err := f.Past(f.Snapshot(), g.Num, then.at)
 			f.must(err)
-			if got := names(then.snap, past[g.Num].Effective); got != then.rosters[id] || !past[g.Num].Definition.equal(g.Definition) {
+			if got := names(then.snap, past[g.Num].Effective); got != then.rosters[id] || !past[g.Num].sameDefinition(g.Definition) {
 				t.Fatalf("%s at step %d: history gives %q, want %q", id, i, got, then.rosters[id])
 			}
 		}

@@ -119,15 +119,15 @@ func (s *session) printPushChanges(changes []*push.Change, all bool) {
 		if c.Action == push.Update && len(c.Set) > 0 {
 			s.linef("  set %s", slices.Sorted(maps.Keys(c.Set)))
 		}
-		s.printDNs("remove", c.Remove, all)
-		s.printDNs("add", c.Add, all)
+		s.printEntries("remove", c.Remove, all)
+		s.printEntries("add", c.Add, all)
 	}
 	if omitted > 0 {
 		s.linef("and %d more groups, which --all lists", omitted)
 	}
 }
 
-func (s *session) printDNs(verb string, dns []string, all bool) {
+func (s *session) printEntries(verb string, dns []string, all bool) {
 	for i, dn := range dns {
 		if i == reviewNames && !all {
 			s.linef("  %s %d more (see --all)", verb, len(dns)-i)

@@ -13,7 +13,7 @@ func TestRules(t *testing.T) {
 		`department == "Physics" && !retired`:                "true",
 		`"staff" in affiliations && semesters_completed > 3`: "false",
 		`column("campus") == "Tacoma"`:                       "true",
-		`departmnet == "Physics"`:                            "unknown name departmnet",
+		`faculty_of == "Physics"`:                            "unknown name faculty_of",
 		`department`:                                         "expected bool",
 		`now().Year() > 2000`:                                "not valid",
 		`len(map(1..100000, # + semesters_completed)) > 0`:   "memory budget",

@@ -95,7 +95,8 @@ func (s Set[N]) each(first N, yield func(N) bool) {
 	}
 	it := s.large.Iterator()
 	it.AdvanceIfNeeded(uint32(first))
-	for it.HasNext() && yield(N(it.Next())) {
+	for more := true; more && it.HasNext(); {
+		more = yield(N(it.Next()))
 	}
 }
 

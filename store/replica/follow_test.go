@@ -17,13 +17,11 @@ import (
 
 // verdict repeats a start until the node has either been refused or admitted.
 func (m *member) verdict() (err error) {
-	natstest.Eventually(m.t, "a verdict", func() error {
-		if err = m.tryStart(); err != nil {
-			return nil
-		}
-		undecided := m.Ready()
-		if undecided != nil {
-			m.Close()
+	natstest.Eventually(m.t, "a verdict", func() (undecided error) {
+		if err = m.tryStart(); err == nil {
+			if undecided = m.Ready(); undecided != nil {
+				m.Close()
+			}
 		}
 		return undecided
 	})
