@@ -1,6 +1,7 @@
 package employee
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/groupsd/groupsd/schema"
@@ -113,4 +114,23 @@ func TestLostBudgetColumnEmptiesNoGroup(t *testing.T) {
 	c.Replace("appointments", "home_budget", "home_dept")
 	c.Says("no column home_budget", c.Sync("employee", job.Unchanged).Warnings...)
 	c.Want(plant, "quiet")
+}
+
+func TestCodesStatusesAndDates(t *testing.T) {
+	c := synced(t)
+	c.Append("budgets", "2015,1,007,", "2017,1,007,")
+	c.Append("requests", "7,apptdeptbdgt,,,", "7,homedepdbdt,,staff,")
+	for _, code := range "FBCEDITPUGX" {
+		c.Append("appointments", fmt.Sprintf("%c,2015,1,,,%[1]c,A,2015-07-01,", code))
+	}
+	c.Append("appointments",
+		"new,2015,1,,1,P,N,2015-07-01,", "leave,2015,1,,1,P,L,2015-07-01,", "separated,2015,1,,1,P,S,2015-07-01,",
+		"oneday,2015,1,,1,P,A,2016-02-01,2016-02-01", "ended,2015,1,,1,P,A,2015-07-01,2016-01-31", "soon,2015,1,,1,P,A,2016-02-02,",
+		"next,2017,1,,1,P,A,2015-07-01,")
+	c.Sync("employee", job.Applied)
+	c.Want("uw_org_007_apptdeptbdgt_2015_000001_faculty", "f")
+	c.Want("uw_org_007_apptdeptbdgt_2015_000001_studemp", "g u")
+	c.Want("uw_org_007_apptdeptbdgt_2015_000001_staff", "b c d e i leave new oneday p t")
+	c.Want("uw_org_007_homedepdbdt_2015_000001_staff", "ended leave new oneday separated soon")
+	c.Want("uw_org_007_apptdeptbdgt_2017_000001_staff", "next")
 }

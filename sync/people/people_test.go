@@ -167,3 +167,35 @@ func TestRuleGroupsAndClashes(t *testing.T) {
 		t.Errorf("the rule group is now named %q", got)
 	}
 }
+
+func TestEveryWorkerTypeAndStudentLevel(t *testing.T) {
+	classifier, err := newClassifier(DefaultConfig())
+	if err != nil {
+		t.Fatal(err)
+	}
+	check := func(p schema.Person, want string) {
+		if got := strings.Join(classifier.affiliations(&p).Names(), " "); got != want {
+			t.Errorf("%+v has %q, want %q", p, got, want)
+		}
+	}
+	const staff, faculty, employee = "staff employee member", "faculty employee member", "employee member"
+	for workerType, wants := range map[string][4]string{
+		"Staff": {staff, staff, staff}, "Staff_Fixed_Duration": {staff, staff, staff}, "Faculty": {faculty, faculty, faculty},
+		"Student": {employee, employee}, "Temporary/Casual": {employee},
+		"Other Academic": {employee, employee}, "Assoc": {employee, employee}, "Intern": {employee, employee},
+	} {
+		for i, status := range []string{"Active", "On Leave", "Not Yet Hired", "Terminated"} {
+			check(schema.Person{WorkerType: workerType, WorkerStatus: status}, wants[i])
+		}
+	}
+	for _, workerType := range []string{"Temporary/Casual", "Other Academic", "Assoc", "Intern"} {
+		check(schema.Person{WorkerType: workerType, WorkerStatus: "Active", Contingent: true}, "member")
+	}
+	for _, level := range []string{"Undergraduate", "Graduate", "Professional", "Undeclared", "Summer", "Alumni Auditor"} {
+		for status, want := range map[string]string{"Matriculated": "student member", "Enrolled": "student member", "Withdrawn": ""} {
+			check(schema.Person{StudentLevel: level, StudentStatus: status}, want)
+		}
+	}
+	check(schema.Person{WorkerType: "Faculty", Retired: true}, "affiliate")
+	check(schema.Person{SemestersCompleted: 1}, "alum")
+}
