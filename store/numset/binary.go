@@ -3,6 +3,7 @@ package numset
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 
 	"github.com/RoaringBitmap/roaring/v2"
 )
@@ -36,7 +37,7 @@ func Parse[N ~uint32](b []byte) (set Set[N], rest []byte, err error) {
 	if size > smallLimit {
 		shared := roaring.New()
 		read, err := shared.FromBuffer(b)
-		if err != nil || shared.GetCardinality() != size {
+		if err != nil || shared.GetCardinality() != size || !ascends(shared, size) {
 			return set, nil, errMalformed
 		}
 		shared.CloneCopyOnWriteContainers()
@@ -46,11 +47,27 @@ func Parse[N ~uint32](b []byte) (set Set[N], rest []byte, err error) {
 	var last N
 	for i := range nums {
 		gap, used := binary.Uvarint(b)
-		if used <= 0 {
+		if used <= 0 || gap == 0 && i > 0 || gap > math.MaxUint32-uint64(last) {
 			return set, nil, errMalformed
 		}
 		last += N(gap)
 		nums[i], b = last, b[used:]
 	}
 	return fromSorted(nums), b, nil
+}
+
+// ascends reports whether a bitmap that was read yields size elements in order.
+// Its own Validate would also refuse sound ones that could be smaller.
+func ascends(b *roaring.Bitmap, size uint64) bool {
+	last, count := int64(-1), uint64(0)
+	b.Iterate(func(n uint32) bool {
+		if int64(n) <= last {
+			count = 0
+			return false
+		}
+		last = int64(n)
+		count++
+		return count <= size
+	})
+	return count == size
 }
