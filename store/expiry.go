@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -87,6 +88,18 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 		c.Groups = append(c.Groups, GroupChange{ID: g.ID, Remove: ended})
 	}
 	return c
+}
+
+// withExpiries returns s without the memberships that have ended by now, and stores nothing.
+func (s *Snapshot) withExpiries(now func() time.Time) *Snapshot {
+	for c := s.dueExpiry(now); c != nil; c = s.dueExpiry(now) {
+		next, err := s.Preview(c)
+		if err != nil {
+			panic(fmt.Sprintf("store: removing members cannot fail, yet: %v", err))
+		}
+		s = next
+	}
+	return s
 }
 
 // expiryRetry is the pause after a failure to store an expiry. Readers are not

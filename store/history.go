@@ -105,7 +105,8 @@ type Past map[GroupNum]*Group
 // Past returns group n as it was at a time. It fails with [ErrForgotten] for a
 // time before the history that is kept.
 func (s *Store) Past(snap *Snapshot, n GroupNum, at time.Time) (Past, error) {
-	snap, stamp := snap.committed(), StampOf(at)
+	// An end that is not stored yet has no step to undo, and counts from its time on.
+	snap, stamp := snap.committed().withExpiries(func() time.Time { return at }), StampOf(at)
 	past := Past{}
 	err := s.view(func(tx *bbolt.Tx) error {
 		// The transaction may be later than snap, and have forgotten more.

@@ -143,13 +143,9 @@ func (s *Store) Snapshot() *Snapshot {
 	if ahead := s.ahead.Load(); ahead != nil && ahead.base == current {
 		snap = ahead
 	}
-	for c := snap.dueExpiry(s.now); c != nil; c = snap.dueExpiry(s.now) {
-		next, err := snap.Preview(c)
-		if err != nil {
-			panic(fmt.Sprintf("store: removing members cannot fail, yet: %v", err))
-		}
-		snap = next
-		s.ahead.Store(snap)
+	expired := snap.withExpiries(s.now)
+	if expired != snap {
+		s.ahead.Store(expired)
 	}
-	return snap
+	return expired
 }

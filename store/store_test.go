@@ -168,6 +168,20 @@ func TestExpiryHoldsAcrossRestart(t *testing.T) {
 	}
 }
 
+func TestPastKnowsAnEndThatIsNotStoredYet(t *testing.T) {
+	f := newFixture(t)
+	end := f.Now().Add(time.Hour)
+	snap := f.change(&ChangeSet{People: people("a"), Groups: []GroupChange{{ID: "g", Create: &Creation{}, Add: members("a"), Until: end}}})
+	f.pass(2 * time.Hour)
+	for at, want := range map[time.Time]string{end.Add(-time.Second): "a", end: ""} {
+		past, err := f.Past(snap, 1, at)
+		f.must(err)
+		if got := names(snap, past[1].Effective); got != want {
+			t.Errorf("at %v the members are %q, want %q", at, got, want)
+		}
+	}
+}
+
 func TestOldHistoryIsForgotten(t *testing.T) {
 	f := newFixture(t)
 	first := f.change(&ChangeSet{People: people("a", "b"), Groups: []GroupChange{{ID: "g", Create: &Creation{}, Add: members("a")}}})
