@@ -66,12 +66,12 @@ func ParseClassification(s string) (Classification, error) {
 
 // Profile is what a group says of itself. For a fed group its job sets it.
 type Profile struct {
-	DisplayName string
+	Classification Classification
+	DisplayName    string
 	// Description is served with Notice after it. The notice on appropriate use
 	// stands apart because thousands of groups share one.
-	Description    string
-	Notice         string
-	Classification Classification
+	Description string
+	Notice      string
 }
 
 // FullDescription returns the description followed by the notice.

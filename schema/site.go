@@ -14,7 +14,7 @@ type Site struct {
 	urn    string
 	scope  string
 
-	personTail, groupTail, appTail string
+	groupHead, personTail, groupTail, appTail string
 }
 
 // NewSite checks a domain such as washington.edu and a stem such as uw.
@@ -31,9 +31,11 @@ func NewSite(domain, institutionStem string) (*Site, error) {
 		return nil, fmt.Errorf("%.80q cannot be the institution stem: use one component such as uw, other than u and course", institutionStem)
 	}
 	base := "dc=" + strings.Join(dcs, ",dc=")
+	urn := "urn:mace:" + domain + ":groups:"
 	return &Site{
 		domain: domain, stem: stem, base: base, dcs: dcs, scope: "@" + domain,
-		urn:        "urn:mace:" + domain + ":groups:",
+		urn:        urn,
+		groupHead:  "cn=" + urn,
 		personTail: ",ou=people," + base,
 		groupTail:  ",ou=groups," + base,
 		appTail:    ",ou=apps," + base,
@@ -75,7 +77,7 @@ func (s *Site) ParseGroup(text string) (GroupID, error) {
 func (s *Site) DNFrame(kind MemberKind) (head, tail string) {
 	switch kind {
 	case GroupMember:
-		return "cn=" + s.urn, s.groupTail
+		return s.groupHead, s.groupTail
 	case AppMember:
 		return "cn=", s.appTail
 	default:

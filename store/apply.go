@@ -72,7 +72,8 @@ func (s *Snapshot) fork(c *ChangeSet) *draft {
 	next := &Snapshot{
 		header:   s.header,
 		subjects: s.subjects.Fork(), groups: s.groups.Fork(), memberOf: s.memberOf.Fork(), citedBy: s.citedBy.Fork(),
-		people: s.people.fork(), apps: s.apps.fork(), ids: s.ids.fork(), goneIDs: s.goneIDs.fork(),
+		people: s.people.fork(), peopleCount: s.peopleCount, apps: s.apps.fork(),
+		groupNames: s.groupNames.fork(), ids: s.ids.fork(), goneIDs: s.goneIDs.fork(),
 		expiring: s.expiring.fork(), rows: s.rows.fork(), revisions: s.revisions.fork(),
 		loaded: s.loaded, curated: s.curated, subjectIndex: s.subjectIndex, groupIndex: s.groupIndex,
 	}

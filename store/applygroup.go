@@ -31,7 +31,7 @@ func (d *draft) applyGroup(c *GroupChange) error {
 		}
 		d.ids.delete(g.ID)
 		g.ID, g.Kind, g.Authority = detach(to.ID), to.Kind, to.Authority
-		d.ids.set(g.ID, g.Num)
+		d.enterID(g)
 	}
 	if p := c.Profile; p != nil {
 		g.Profile = schema.Profile{DisplayName: detach(p.DisplayName), Description: detach(p.Description),
@@ -83,8 +83,13 @@ func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
 	}
 	g := d.editGroup(n)
 	g.Kind, g.Gone = c.Kind, false
-	d.ids.set(g.ID, n)
+	d.enterID(g)
 	return g
+}
+
+func (s *Snapshot) enterID(g *Group) {
+	s.ids.set(g.ID, g.Num)
+	s.groupNames.add(string(g.ID), g.Num)
 }
 
 // deleteGroup leaves g Gone. buryUncited drops it, unless it is still cited.

@@ -33,7 +33,7 @@ func (d *draft) applyMembers(g *Group, c *GroupChange) error {
 func (s *Snapshot) numbers(ids []schema.NetID) Subjects {
 	nums := make([]SubjectNum, len(ids))
 	for i, id := range ids {
-		nums[i] = s.people.get(string(id))
+		nums[i] = s.personNum(string(id))
 	}
 	return numset.Of(nums...)
 }

@@ -36,11 +36,22 @@ func (d *draft) editSubject(n SubjectNum) *Subject {
 	return d.subjects.Edit(uint32(n))
 }
 
-func (s *Snapshot) names(kind schema.MemberKind) *ordered[string, SubjectNum] {
-	if kind == schema.AppMember {
-		return &s.apps
+// enterName lets a subject be found by its name, until it is Retired.
+func (s *Snapshot) enterName(subject *Subject) {
+	if subject.Kind == schema.AppMember {
+		s.apps.set(subject.Name, subject.Num)
+	} else {
+		s.people.add(subject.Name, subject.Num)
+		s.peopleCount++
 	}
-	return &s.people
+}
+
+func (s *Snapshot) dropName(m schema.Member) {
+	if m.Kind == schema.AppMember {
+		s.apps.delete(m.Name)
+	} else {
+		s.peopleCount--
+	}
 }
 
 func (d *draft) newSubject(m schema.Member, state State) *Subject {
@@ -50,7 +61,7 @@ func (d *draft) newSubject(m schema.Member, state State) *Subject {
 		Num: d.lastSubject, Kind: m.Kind, State: state, Name: detach(m.Name), UUID: d.newUUID('s', uint32(d.lastSubject)),
 		Created: d.time, Since: d.time, NameModified: d.time, AddressModified: d.time, RoleModified: d.time, SuppressionModified: d.time,
 	}
-	d.names(m.Kind).set(s.Name, s.Num)
+	d.enterName(s)
 	return s
 }
 
@@ -155,7 +166,7 @@ func (d *draft) retire(members []schema.Member) {
 	for _, m := range members {
 		if s := d.Named(m); s != nil {
 			d.erase(d.editSubject(s.Num), Retired)
-			d.names(m.Kind).delete(m.Name)
+			d.dropName(m)
 			nums, places = append(nums, s.Num), append(places, d.MemberOf(s.Num))
 		}
 	}
@@ -195,7 +206,7 @@ func (d *draft) addPlaceholders() {
 		}
 		for _, m := range c.Add {
 			if _, seen := d.resolved[m.Name]; !seen && m.Kind == schema.PersonMember {
-				if d.resolved[m.Name] = d.people.get(m.Name); d.resolved[m.Name] == 0 {
+				if d.resolved[m.Name] = d.personNum(m.Name); d.resolved[m.Name] == 0 {
 					unknown = append(unknown, m.Name)
 				}
 			}

@@ -134,7 +134,7 @@ func (s *Snapshot) difference(t *Snapshot) string {
 		}
 	}
 	if !s.curated.Equal(t.curated) || !s.expiring.equal(&t.expiring, Groups.Equal) || !s.rows.equal(&t.rows, same) ||
-		!s.people.equal(&t.people, same) || !s.apps.equal(&t.apps, same) || !s.ids.equal(&t.ids, same) || !s.goneIDs.equal(&t.goneIDs, same) {
+		s.peopleCount != t.peopleCount || !s.apps.equal(&t.apps, same) || !s.ids.equal(&t.ids, same) || !s.goneIDs.equal(&t.goneIDs, same) {
 		return "an index"
 	}
 	return ""

@@ -53,14 +53,15 @@ type Terms struct {
 
 // Definition is all that history keeps of a group, apart from its direct members.
 type Definition struct {
+	// What decides sight comes first, so that it shares a cache line.
 	ID schema.GroupID
-	schema.Profile
+	*Links
 	schema.Marks
 	Kind schema.Kind
 	// Gone marks a deleted group that others still cite. It is empty, is found
 	// only by number, and comes back if a job creates its ID again.
 	Gone bool
-	*Links
+	schema.Profile
 }
 
 // Links holds what people have tied to a group.

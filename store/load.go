@@ -76,7 +76,7 @@ func (s *Snapshot) loadSubjects(tx *bbolt.Tx) error {
 		subject.Num = SubjectNum(found)
 		err := subjectBucket.decode(key, value, subject.describe)
 		if err == nil && subject.State != Retired {
-			s.names(subject.Kind).set(subject.Name, subject.Num)
+			s.enterName(subject)
 		}
 		return true, err
 	})
@@ -182,7 +182,7 @@ func (s *Snapshot) deriveIndexes(groups []*Group) {
 	slices.SortFunc(groups, func(a, b *Group) int { return strings.Compare(string(a.ID), string(b.ID)) })
 	for _, g := range groups {
 		if !g.Gone {
-			s.ids.set(g.ID, g.Num)
+			s.enterID(g)
 		} else if g.revivable() {
 			s.goneIDs.set(g.ID, g.Num)
 		}

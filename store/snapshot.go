@@ -20,7 +20,10 @@ type Snapshot struct {
 	memberOf vector.Vector[Groups] // by subject
 	citedBy  vector.Vector[Groups] // by group
 
-	people, apps ordered[string, SubjectNum]
+	people       nameIndex[SubjectNum]
+	peopleCount  int
+	apps         ordered[string, SubjectNum]
+	groupNames   nameIndex[GroupNum]
 	ids, goneIDs ordered[schema.GroupID, GroupNum]
 	expiring     ordered[Stamp, Groups] // each group under its first expiry
 	rows         ordered[string, string]
@@ -70,7 +73,14 @@ func (s *Snapshot) Subject(n SubjectNum) *Subject {
 }
 
 // Person returns whoever holds a NetID now, in any state but Retired, or nil.
-func (s *Snapshot) Person(id schema.NetID) *Subject { return s.Subject(s.people.get(string(id))) }
+func (s *Snapshot) Person(id schema.NetID) *Subject { return s.Subject(s.personNum(string(id))) }
+
+func (s *Snapshot) personNum(name string) SubjectNum {
+	return s.people.find(name, func(n SubjectNum) bool {
+		person := s.Subject(n)
+		return person.State != Retired && person.Name == name
+	})
+}
 
 // App returns a registered application, or nil.
 func (s *Snapshot) App(name schema.AppName) *Subject { return s.Subject(s.apps.get(string(name))) }
@@ -119,11 +129,32 @@ func (s *Snapshot) Apps() iter.Seq[*Subject] {
 // MemberOf returns the groups that a subject is an effective member of.
 func (s *Snapshot) MemberOf(n SubjectNum) Groups { return s.memberOf.Get(uint32(n)) }
 
+// AppendGroups appends to buf the groups of a set that exist. It reads them in
+// tight loops, in which the processor waits for many cache misses at once.
+func (s *Snapshot) AppendGroups(buf []*Group, set Groups) []*Group {
+	first := len(buf)
+	for n := range set.All() {
+		buf = append(buf, s.Group(n))
+	}
+	kept := buf[:first]
+	for _, g := range buf[first:] {
+		if g != nil && !g.Gone {
+			kept = append(kept, g)
+		}
+	}
+	return kept
+}
+
 // Group returns the group with a number, Gone or not, or nil.
 func (s *Snapshot) Group(n GroupNum) *Group { return s.groups.Get(uint32(n)) }
 
 // GroupByID returns a group that exists, or nil.
-func (s *Snapshot) GroupByID(id schema.GroupID) *Group { return s.Group(s.ids.get(id)) }
+func (s *Snapshot) GroupByID(id schema.GroupID) *Group {
+	return s.Group(s.groupNames.find(string(id), func(n GroupNum) bool {
+		g := s.Group(n)
+		return g != nil && !g.Gone && g.ID == id
+	}))
+}
 
 // Groups yields every group that exists, in order of number from first on.
 func (s *Snapshot) Groups(first GroupNum) iter.Seq[*Group] {
@@ -159,7 +190,7 @@ func (s *Snapshot) HasChildren(stem schema.GroupID) bool {
 }
 
 // Counts returns how many people, in any state but Retired, and groups there are.
-func (s *Snapshot) Counts() (people, groups int) { return s.people.len(), s.ids.len() }
+func (s *Snapshot) Counts() (people, groups int) { return s.peopleCount, s.ids.len() }
 
 // Curated returns the groups that are kept by hand, and the fed ones that have
 // a rule, grants or marks.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -72,8 +73,23 @@ func ldapObserver(registry prometheus.Registerer) ldap.Observer {
 		Name: "groupsd_ldap_operation_duration_seconds", Help: "Time from decoding an LDAP request to having its result.",
 		Buckets: []float64{25e-6, 100e-6, 250e-6, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10},
 	}, []string{"operation"})
+	type outcome struct {
+		op   ldap.Operation
+		code int
+	}
+	type series struct {
+		results prometheus.Counter
+		latency prometheus.Observer
+	}
+	var known sync.Map // of outcome to *series, since finding a series by its labels is slow
 	return func(op ldap.Operation, code int, elapsed time.Duration) {
-		results.WithLabelValues(string(op), strconv.Itoa(code)).Inc()
-		latency.WithLabelValues(string(op)).Observe(elapsed.Seconds())
+		found, ok := known.Load(outcome{op, code})
+		if !ok {
+			found = &series{results.WithLabelValues(string(op), strconv.Itoa(code)), latency.WithLabelValues(string(op))}
+			known.Store(outcome{op, code}, found)
+		}
+		s := found.(*series)
+		s.results.Inc()
+		s.latency.Observe(elapsed.Seconds())
 	}
 }

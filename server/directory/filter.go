@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
@@ -39,11 +40,14 @@ func (v *View) attribute(name string) *schema.AttributeType {
 	return schema.LookupAttribute(name)
 }
 
-func (v *View) compile(f *schema.Filter) term {
+func (v *View) compile(f *schema.Filter) term { return v.compileIn(nil, f) }
+
+// compileIn keeps the outermost operands in room, if they fit.
+func (v *View) compileIn(room []term, f *schema.Filter) term {
 	t := term{op: f.Op}
 	switch f.Op {
 	case schema.And, schema.Or, schema.Not:
-		t.operands = make([]term, len(f.Operands))
+		t.operands = slices.Grow(room[:0], len(f.Operands))[:len(f.Operands)]
 		for i := range f.Operands {
 			t.operands[i] = v.compile(&f.Operands[i])
 		}

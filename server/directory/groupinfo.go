@@ -119,7 +119,7 @@ func (v *View) sources(groups store.Groups) (sources []Source) {
 
 func (v *View) rolesOf(g *store.Group) []Assignment {
 	roles := []Assignment{}
-	if reader, covered := readers[g.Kind]; covered {
+	if reader, covered := readingOf(g.Kind); covered {
 		viewers := v.d.site.AffiliationGroup(schema.Employee)
 		if g.Kind == schema.CourseGroup {
 			viewers = g.ID
@@ -250,8 +250,9 @@ func (v *View) GroupsOf(m schema.Member) ([]GroupSummary, error) {
 // placesOf yields the groups that the caller finds s in.
 func (v *View) placesOf(s *store.Subject, named naming) iter.Seq[*store.Group] {
 	return func(yield func(*store.Group) bool) {
-		for n := range v.snap.MemberOf(s.Num).All() {
-			if g := v.snap.Group(n); v.placeOf(s, g, named) == yes && !yield(g) {
+		var room [64]*store.Group
+		for _, g := range v.snap.AppendGroups(room[:0], v.snap.MemberOf(s.Num)) {
+			if v.knownPlace(s, g, named, true) == yes && !yield(g) {
 				return
 			}
 		}

@@ -16,6 +16,7 @@ type search struct {
 	query    *Query
 	writer   EntryWriter
 	filter   term
+	operands [4]term // room for filter's
 	sections []section
 
 	at        position // of the next entry to send
@@ -37,7 +38,7 @@ type position struct {
 	sent    int         // entries that came before
 }
 
-// Search sends w the entries that the caller sees and that match q.
+// Search sends w the entries that the caller sees and that match q. It does not keep q.
 func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, error) {
 	base, err := v.locate(q.Base)
 	if err != nil {
@@ -49,7 +50,7 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 	s := spareSearches.Get().(*search)
 	defer s.release()
 	s.View, s.ctx, s.query, s.writer, s.sizeLimit = v, ctx, q, w, v.sizeLimit(q.SizeLimit)
-	s.filter, s.selection, s.typesOnly = v.compile(&q.Filter), v.selectionOf(q.Attributes), q.TypesOnly
+	s.filter, s.selection, s.typesOnly = v.compileIn(s.operands[:], &q.Filter), v.selectionOf(q.Attributes), q.TypesOnly
 	if s.sections, err = v.sections(base, q.Scope, &s.filter); err != nil {
 		return Outcome{}, err
 	}

@@ -49,12 +49,18 @@ var serviceGroups = []struct {
 	{schema.StudentEmpReaders, readsStudentEmployees, "Student employee group readers", "May view the members of every student employee group."},
 }
 
-// readers gives, for each kind of group that a feed's policy covers, the power
-// that views it and the service group that gives that power.
-var readers = map[schema.Kind]struct {
+// reading is the power that views a kind of group, and the service group that gives it.
+type reading struct {
 	power power
 	group schema.GroupID
-}{
+}
+
+// readingOf reports whether a feed's policy covers a kind of group, and with what.
+func readingOf(kind schema.Kind) (r *reading, covered bool) {
+	return &readings[kind], readings[kind].power != 0
+}
+
+var readings = [schema.RuleGroup + 1]reading{
 	schema.AffiliationGroup: {readsAffiliations, schema.AffiliationReaders},
 	schema.FacultyGroup:     {readsFaculty, schema.FacultyReaders},
 	schema.StaffGroup:       {readsStaff, schema.StaffReaders},

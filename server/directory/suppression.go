@@ -104,7 +104,11 @@ func (l *listing) shows(s *store.Subject) bool {
 // placeOf tells whether s, which may be nil, is a member of g as the caller
 // knows it. Every way of asking about one membership ends here.
 func (v *View) placeOf(s *store.Subject, g *store.Group, named naming) truth {
-	member := s != nil && g.Effective.Has(s.Num)
+	return v.knownPlace(s, g, named, s != nil && g.Effective.Has(s.Num))
+}
+
+// knownPlace is placeOf, given whether s truly is a member.
+func (v *View) knownPlace(s *store.Subject, g *store.Group, named naming, member bool) truth {
 	switch {
 	case member && s == v.self && showsOwnPlace(g):
 		return yes
@@ -121,7 +125,7 @@ func (v *View) placeOf(s *store.Subject, g *store.Group, named naming) truth {
 
 // showsOwnPlace reports whether g's members always know that they are in it.
 func showsOwnPlace(g *store.Group) bool {
-	_, covered := readers[g.Kind]
+	_, covered := readingOf(g.Kind)
 	return covered
 }
 

@@ -33,7 +33,7 @@ func (v *View) isViewer(g *store.Group) bool {
 	if v.has(administers) || v.has(carriesMail) && g.Exchange && g.Classification == schema.Public {
 		return true
 	}
-	if reader, covered := readers[g.Kind]; covered {
+	if reader, covered := readingOf(g.Kind); covered {
 		return v.has(reader.power) || g.Kind == schema.CourseGroup && v.groups.Has(g.Num)
 	}
 	return v.holds(g, viewingRoles...)

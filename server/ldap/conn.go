@@ -70,6 +70,7 @@ func (c *conn) serve(ldaps bool) {
 			c.logPanic(fault)
 		}
 	}()
+	growStack(0)
 	if ldaps && !c.handshake() {
 		return
 	}
@@ -79,6 +80,15 @@ func (c *conn) serve(ldaps bool) {
 			return
 		}
 	}
+}
+
+// growStack makes the goroutine's stack as large as a search needs while there
+// is little of it to copy, which saves a tenth of a short connection's CPU.
+//
+//go:noinline
+func growStack(at int) byte {
+	var frame [12 << 10]byte
+	return frame[at]
 }
 
 // nextFrame returns nil when the session is over. Replies are sent just before

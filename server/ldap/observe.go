@@ -84,7 +84,7 @@ func (c *conn) logAccess(elapsed time.Duration) {
 	case message.SearchRequest:
 		dn = string(op.BaseObject())
 		var shape strings.Builder
-		writeShape(&shape, c.req.Filter(op.Filter()))
+		writeShape(&shape, c.req.Filter(op.Filter(), nil))
 		e.Int("scope", op.Scope().Int()).Str("filter", clip(shape.String())).Int("entries", c.entries)
 	case message.CompareRequest:
 		dn = string(op.Entry())

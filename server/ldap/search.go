@@ -2,11 +2,13 @@ package ldap
 
 import (
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/vjeantet/goldap/message"
 	"github.com/vjeantet/ldapserver"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/ldap/internal/ber"
 	"github.com/groupsd/groupsd/server/ldap/internal/request"
@@ -25,11 +27,27 @@ func (c *conn) compare(op message.CompareRequest) {
 	}
 }
 
+// queryRoom holds a common search, which then leaves less garbage.
+type queryRoom struct {
+	query    directory.Query
+	operands [4]schema.Filter
+}
+
+var queryRooms = sync.Pool{New: func() any { return new(queryRoom) }}
+
+func (r *queryRoom) release() {
+	*r = queryRoom{}
+	queryRooms.Put(r)
+}
+
 func (c *conn) search(op message.SearchRequest) {
-	query := &directory.Query{
+	room := queryRooms.Get().(*queryRoom)
+	defer room.release()
+	query := &room.query
+	*query = directory.Query{
 		Base:         string(op.BaseObject()),
 		Scope:        directory.Scope(op.Scope()),
-		Filter:       c.req.Filter(op.Filter()),
+		Filter:       c.req.Filter(op.Filter(), room.operands[:]),
 		Attributes:   stringsOf(op.Attributes()),
 		TypesOnly:    op.TypesOnly().Bool(),
 		SizeLimit:    op.SizeLimit().Int(),

@@ -1,24 +1,27 @@
 package request
 
 import (
+	"slices"
+
 	"github.com/vjeantet/goldap/message"
 
 	"github.com/groupsd/groupsd/schema"
 )
 
-// Filter translates a filter that was decoded as part of r.
-func (r *Request) Filter(decoded message.Filter) schema.Filter {
+// Filter translates a filter that was decoded as part of r. It keeps the
+// outermost operands in room, if they fit.
+func (r *Request) Filter(decoded message.Filter, room []schema.Filter) schema.Filter {
 	switch f := decoded.(type) {
 	case message.FilterEqualityMatch:
 		return comparison(schema.Equal, message.AttributeValueAssertion(f))
 	case message.FilterPresent:
 		return schema.Filter{Op: schema.Present, Attribute: string(f)}
 	case message.FilterAnd:
-		return r.operator(schema.And, r.operands(f))
+		return r.operator(schema.And, r.operands(f), room)
 	case message.FilterOr:
-		return r.operator(schema.Or, r.operands(f))
+		return r.operator(schema.Or, r.operands(f), room)
 	case message.FilterNot:
-		return r.operator(schema.Not, []message.Filter{f.Filter})
+		return r.operator(schema.Not, []message.Filter{f.Filter}, room)
 	case message.FilterSubstrings:
 		return substrings(f)
 	case message.FilterGreaterOrEqual:
@@ -31,13 +34,13 @@ func (r *Request) Filter(decoded message.Filter) schema.Filter {
 	return extensible(decoded.(message.FilterExtensibleMatch))
 }
 
-func (r *Request) operator(op schema.FilterOp, operands []message.Filter) schema.Filter {
+func (r *Request) operator(op schema.FilterOp, operands []message.Filter, room []schema.Filter) schema.Filter {
 	f := schema.Filter{Op: op}
 	if len(operands) > 0 {
-		f.Operands = make([]schema.Filter, len(operands))
+		f.Operands = slices.Grow(room[:0], len(operands))[:len(operands)]
 	}
 	for i, operand := range operands {
-		f.Operands[i] = r.Filter(operand)
+		f.Operands[i] = r.Filter(operand, nil)
 	}
 	return f
 }

@@ -31,7 +31,7 @@ func searchFor(filter []byte, controls ...[]byte) []byte {
 
 func filterOf(r *Request) schema.Filter {
 	op := r.Message.ProtocolOp().(message.SearchRequest)
-	return r.Filter(op.Filter())
+	return r.Filter(op.Filter(), make([]schema.Filter, 2))
 }
 
 var (
