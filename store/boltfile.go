@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -48,6 +49,8 @@ func openDB(path string, opts Options, createFlags int) (*bbolt.DB, error) {
 	}
 	if db != nil {
 		_ = db.Close()
+	} else if errors.Is(err, ErrDamaged) {
+		err = cmp.Or(findCut(file), err)
 	}
 	_ = file.Close() // bbolt leaves it open when it panics
 	_, fromSystem := errors.AsType[syscall.Errno](err)
@@ -60,31 +63,66 @@ func openDB(path string, opts Options, createFlags int) (*bbolt.DB, error) {
 	return nil, fmt.Errorf("%s: %w", path, err)
 }
 
-// The place of the checksummed part in each of bbolt's two meta pages.
+// The place of the checksummed part in each of bbolt's two meta pages, and of
+// the page size and the number of pages within that part.
 const (
 	metaStart  = 16
 	metaLength = 56
+	pageSizeAt = 8
+	pagesAt    = 40
 )
+
+// readMeta returns the checksummed part of the meta page at offset, or nil if
+// its checksum is wrong.
+func readMeta(file *os.File, offset int64) ([]byte, error) {
+	var meta [metaLength + 8]byte
+	if _, err := file.ReadAt(meta[:], offset+metaStart); err != nil {
+		return nil, err
+	}
+	sum := fnv.New64a()
+	sum.Write(meta[:metaLength])
+	if sum.Sum64() != binary.NativeEndian.Uint64(meta[metaLength:]) {
+		return nil, nil
+	}
+	return meta[:metaLength], nil
+}
+
+// findCut reports a file that is shorter than its meta pages say. bbolt meets
+// one with a memory fault while opening it, which names no cause.
+func findCut(file *os.File) error {
+	var offset, size int64
+	for range 2 {
+		meta, _ := readMeta(file, offset) // what cannot be read tells nothing of the size
+		if meta == nil {
+			break
+		}
+		offset = int64(binary.NativeEndian.Uint32(meta[pageSizeAt:]))
+		size = max(size, offset*int64(binary.NativeEndian.Uint64(meta[pagesAt:])))
+	}
+	return checkSize(file, size)
+}
+
+func checkSize(file *os.File, want int64) error {
+	info, err := file.Stat()
+	if err == nil && info.Size() < want {
+		return fmt.Errorf("%w (the file is cut off at %d of %d bytes)", ErrDamaged, info.Size(), want)
+	}
+	return err
+}
 
 // checkFile finds the damage that bbolt passes over. Given one bad meta page it
 // uses the other, and so may silently drop the last acknowledged change. A meta
 // record lies within one sector, so a crash does not tear it.
 func checkFile(tx *bbolt.Tx, file *os.File) error {
-	info, err := file.Stat()
-	if err != nil {
+	if err := checkSize(file, tx.Size()); err != nil {
 		return err
 	}
-	if info.Size() < tx.Size() {
-		return fmt.Errorf("%w (the file is cut off at %d of %d bytes)", ErrDamaged, info.Size(), tx.Size())
-	}
 	for page := range 2 {
-		var meta [metaLength + 8]byte
-		if _, err := file.ReadAt(meta[:], int64(page*tx.DB().Info().PageSize+metaStart)); err != nil {
+		meta, err := readMeta(file, int64(page*tx.DB().Info().PageSize))
+		if err != nil {
 			return err
 		}
-		sum := fnv.New64a()
-		sum.Write(meta[:metaLength])
-		if sum.Sum64() != binary.NativeEndian.Uint64(meta[metaLength:]) {
+		if meta == nil {
 			return fmt.Errorf("%w (meta page %d has a wrong checksum)", ErrDamaged, page)
 		}
 	}

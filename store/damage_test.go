@@ -61,6 +61,18 @@ func TestBackupInstallsWholeAndNeverOverwrites(t *testing.T) {
 	}
 }
 
+func TestACutOffFileIsCalledThat(t *testing.T) {
+	f, backup := filled(t)
+	for _, size := range []int{2 * os.Getpagesize(), len(backup) / 2, len(backup) - 1} {
+		path := filepath.Join(t.TempDir(), "cut")
+		f.must(os.WriteFile(path, backup[:size], 0o600))
+		want := fmt.Sprintf("cut off at %d of %d bytes", size, len(backup))
+		if _, err := Open(path, Options{}); !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
 // Damage either is reported or, where it hits nothing in use, changes nothing.
 func TestDamageNeverGivesAWrongAnswer(t *testing.T) {
 	f, _ := filled(t)
