@@ -17,7 +17,13 @@ import (
 )
 
 func accessCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "access", Short: "Grant, review and audit access to workforce data"}
+	cmd := &cobra.Command{
+		Use:   "access",
+		Short: "Grant, review and audit access to workforce data",
+		Example: `  groupsd access grant rlbob --role agency-user --agency 3600 --universe headcount \
+      --approved-by "Pat Lee" --nda-signed 2026-09-01
+  groupsd access review`,
+	}
 	cmd.AddCommand(accessGrantCommand(inv), accessConfirmCommand(inv), accessRevokeCommand(inv),
 		accessListCommand(inv), accessReviewCommand(inv), accessAuditCommand(inv), accessDiscardCommand(inv))
 	return cmd

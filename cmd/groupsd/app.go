@@ -9,7 +9,12 @@ import (
 )
 
 func appCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "app", Short: "Register applications and manage their secrets"}
+	cmd := &cobra.Command{
+		Use:   "app",
+		Short: "Register applications and manage their secrets",
+		Example: `  groupsd app add wiki.example.edu > wiki.secret
+  groupsd app list`,
+	}
 	cmd.AddCommand(appAddCommand(inv), appListCommand(inv), appRotateCommand(inv), appRemoveCommand(inv))
 	return cmd
 }

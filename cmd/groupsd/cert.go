@@ -14,7 +14,12 @@ import (
 )
 
 func certCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "cert", Short: "Issue, revoke and renew certificates"}
+	cmd := &cobra.Command{
+		Use:   "cert",
+		Short: "Issue, revoke and renew certificates",
+		Example: `  groupsd cert issue wiki.example.edu --out /etc/wiki/tls
+  groupsd cert revoke wiki.example.edu`,
+	}
 	cmd.AddCommand(certIssueCommand(inv), certRevokeCommand(inv), certRenewCommand(inv))
 	return cmd
 }

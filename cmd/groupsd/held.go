@@ -15,7 +15,13 @@ import (
 )
 
 func heldCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "held", Short: "Review the syncs that a guard has held"}
+	cmd := &cobra.Command{
+		Use:   "held",
+		Short: "Review the syncs that a guard has held",
+		Example: `  groupsd held list
+  groupsd held show people
+  groupsd held approve people`,
+	}
 	cmd.AddCommand(heldListCommand(inv), heldShowCommand(inv), heldApproveCommand(inv), heldRejectCommand(inv))
 	return cmd
 }

@@ -52,7 +52,7 @@ Exit status: 0 done, 1 failed or refused, 2 wrong usage, 3 a sync was held.`,
 	root.SetIn(inv.Stdin)
 	root.SetOut(inv.Stdout)
 	root.SetErr(inv.Stderr)
-	root.InitDefaultCompletionCmd(inv.Args...)
+	addCompletion(root, inv.Args)
 	classifyErrors(root)
 	return root
 }

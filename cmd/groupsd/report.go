@@ -20,6 +20,8 @@ func reportCommand(inv *invocation) *cobra.Command {
 so each of these commands takes --as NETID, a person with a workforce grant.
 
 The folders are private (the default), agency/AREA, standard and standard/NAME.`,
+		Example: `  groupsd report save pay --as rlbob --universe headcount --columns jobClass,annualSalary
+  groupsd report run pay --as rlbob --csv`,
 	}
 	cmd.AddCommand(reportSaveCommand(inv), reportListCommand(inv), reportRunCommand(inv), reportDeleteCommand(inv),
 		reportScheduleCommand(inv), reportFolderCommand(inv))
@@ -217,7 +219,12 @@ func reportFolderCommand(inv *invocation) *cobra.Command {
 	remove.RunE = inv.asHolder(remove, func(s *session, view *directory.View, args []string) error {
 		return s.confirm(directory.Receipt{}, view.DeleteReportFolder(s.ctx, workforce.Folder(args[0])), "deleted %s", args[0])
 	})
-	cmd := &cobra.Command{Use: "folder", Short: "List, make and delete report folders"}
+	cmd := &cobra.Command{
+		Use:   "folder",
+		Short: "List, make and delete report folders",
+		Example: `  groupsd report folder create standard/payroll --as sec
+  groupsd report folder list --as rlbob`,
+	}
 	cmd.AddCommand(list, create, remove)
 	return cmd
 }
