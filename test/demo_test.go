@@ -118,9 +118,12 @@ func TestDemoLeavesOtherFoldersAlone(t *testing.T) {
 	t.Parallel()
 	site := harness.NewSite(t)
 	site.Try("demo").Want(1).Says("did not make")
-	if feeds, err := os.ReadDir(site.Path("feeds")); err != nil || len(feeds) != 0 {
-		t.Errorf("feeds/ now holds %v, %v", feeds, err)
-	}
+	mustDo(t, filepath.WalkDir(site.Path("feeds"), func(path string, entry os.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			t.Errorf("the demo wrote %s", path)
+		}
+		return err
+	}))
 	site.Try("demo", "--dir", site.WorkDir).Want(1).Says("not empty")
 	site.Try("demo", "--people", "5").Want(2).Says("--people")
 }
