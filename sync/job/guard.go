@@ -69,6 +69,9 @@ func (g Guards) judge(p *Plan, feeds []feed.Summary) (reasons []string) {
 	check("it would remove %s groups", p.Groups.Removed, p.Groups.Before, g.MaxRemovedPercent)
 	check("it would remove %s memberships", p.Memberships.Removed, p.Memberships.Before, g.MaxRemovedPercent)
 	check("it would remove %s records", p.Records.Removed, p.Records.Before, g.MaxRemovedPercent)
+	for _, h := range p.harms {
+		check("it would "+h.what, h.part, h.whole, g.MaxRemovedPercent)
+	}
 	check("it would lift %s suppressions", p.Suppressions.Removed, p.Suppressions.Before, g.MaxLiftedPercent)
 	for _, f := range feeds {
 		check("%s rows are invalid in "+strings.ReplaceAll(f.Name, "%", "%%"), f.Invalid, f.Rows, g.MaxInvalidPercent)
@@ -87,5 +90,5 @@ func (g Guards) judge(p *Plan, feeds []feed.Summary) (reasons []string) {
 	if groups > maxGroupReasons {
 		reasons = append(reasons, fmt.Sprintf("it would take more than %v%% from %d further groups", g.MaxGroupLossPercent, groups-maxGroupReasons))
 	}
-	return reasons
+	return append(reasons, p.objections...)
 }

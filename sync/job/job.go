@@ -42,6 +42,26 @@ type Plan struct {
 	losses []groupLoss
 	// recordSets holds the tally of each set of records, for the same guard.
 	recordSets []recordSet
+	// harms holds what people would lose though nothing is removed.
+	harms []harm
+	// objections are reasons for a hold that no limit governs.
+	objections []string
+}
+
+type harm struct {
+	what        string
+	part, whole int
+}
+
+// CountHarm has the guard on removals judge another kind of loss. what follows
+// "it would", and has a %s for the share.
+func (p *Plan) CountHarm(what string, part, whole int) {
+	p.harms = append(p.harms, harm{what, part, whole})
+}
+
+// Holdf holds the run for review, whatever its size.
+func (p *Plan) Holdf(format string, args ...any) {
+	p.objections = append(p.objections, fmt.Sprintf(format, args...))
 }
 
 type recordSet struct {

@@ -57,6 +57,8 @@ type entry struct {
 	line int
 	// invalid is set if any row of the NetID is. Only Suppression then counts.
 	invalid bool
+	// unknownCode is set if Suppression is 200 for want of a code that is known.
+	unknownCode bool
 }
 
 // cutCode is a suppression code at the very end of a file with no last line end.
@@ -86,7 +88,7 @@ func (c *census) take(row *feed.Row) {
 		c.trace(row)
 		return
 	}
-	e.Suppression = c.readSuppression(row, e.NetID)
+	e.Suppression, e.unknownCode = c.readSuppression(row, e.NetID)
 	e.Affiliations = c.classifier.affiliations(&e.Person)
 	e.invalid = !row.Valid()
 	at := c.roll.Add(e.NetID)
@@ -99,6 +101,7 @@ func (c *census) take(row *feed.Row) {
 		row.Reject("netid", fmt.Sprintf("line %d also has %s, with other values", first.line, e.NetID))
 	}
 	first.invalid = first.invalid || !row.Valid()
+	first.unknownCode = first.unknownCode || e.unknownCode
 	first.Suppression = stricter(first.Suppression, e.Suppression)
 }
 
@@ -133,14 +136,14 @@ func readOwners(row *feed.Row) string {
 	return strings.Join(slices.Compact(owners), " ")
 }
 
-func (c *census) readSuppression(row *feed.Row, id schema.NetID) schema.Suppression {
+func (c *census) readSuppression(row *feed.Row, id schema.NetID) (code schema.Suppression, unknown bool) {
 	text := row.Text("suppression")
 	if row.MayBeCut("suppression") {
 		c.cut = &cutCode{id, text, row.Problem("suppression", "")}
 	}
 	code, known := schema.ParseSuppression(text)
 	if known {
-		return code
+		return code, false
 	}
 	if n, err := feed.ParseWhole(text); err == nil {
 		code, known = schema.ParseSuppression(strconv.Itoa(n))
@@ -148,7 +151,7 @@ func (c *census) readSuppression(row *feed.Row, id schema.NetID) schema.Suppress
 	if !known {
 		c.unknownCodes = append(c.unknownCodes, row.Problem("suppression", fmt.Sprintf("%.40q is an unknown code, so %s is treated as 200", text, id)))
 	}
-	return code
+	return code, !known
 }
 
 // trace notes the NetIDs, mail addresses and full name that a row may hold.

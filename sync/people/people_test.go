@@ -142,7 +142,10 @@ func TestSuppressionErrsTowardPrivacy(t *testing.T) {
 	whole := c.Read(name)
 	for _, lost := range []string{"0\n", "00\n", "200\n"} {
 		c.Write(name, strings.TrimSuffix(whole, lost))
-		c.Says("cut off", c.Sync(name, job.Failed).Error)
+		failure := c.Sync(name, job.Failed).Error
+		if c.Says("cut off", failure); strings.Contains(failure, "ferpa") {
+			t.Errorf("the error names a hidden person: %s", failure)
+		}
 	}
 	c.Write(name, strings.TrimSuffix(whole, "\n"))
 	c.Sync(name, job.Unchanged)
@@ -198,4 +201,28 @@ func TestEveryWorkerTypeAndStudentLevel(t *testing.T) {
 	}
 	check(schema.Person{WorkerType: "Faculty", Retired: true}, "affiliate")
 	check(schema.Person{SemestersCompleted: 1}, "alum")
+}
+
+func TestSpoiltColumnDoesNotHideTheCampusOrStopItsMail(t *testing.T) {
+	const whole = "p%d,A,B,p@example.edu,100"
+	for row, reason := range map[string]string{
+		"p%d,A,B,p@example.edu,N":   "hide 31 of 300 people for an unknown suppression code",
+		"p%d,A,B,,100":              "remove 31 of 300 mail addresses",
+		"p%d,A,B,p@example.edu,200": "", // asking for privacy never waits
+	} {
+		c := jobtest.New(t)
+		c.Jobs = []job.Job{New(c.Site, DefaultConfig())}
+		sync := func(spoilt int, want job.Result) []string {
+			c.Write(name, "netid,given_name,family_name,mail,suppression\n"+jobtest.Rows(row, 0, spoilt)+jobtest.Rows(whole, spoilt, 300))
+			return c.Sync(name, want).Reasons
+		}
+		sync(0, job.Applied)
+		if reason == "" {
+			sync(300, job.Applied)
+			continue
+		}
+		c.Says(reason, sync(31, job.Held)...)
+		sync(30, job.Applied)
+		sync(31, job.Applied) // only one more is harmed
+	}
 }

@@ -47,12 +47,34 @@ func (c *census) plan(p *job.Plan) error {
 	for at, e := range c.rows {
 		people[at] = planPerson(p, e, stored[at])
 	}
+	c.countHarms(p, people, stored)
 	c.planGroups(p, people, kept)
 	for _, problem := range c.unknownCodes {
 		p.Warnf("%s", problem)
 	}
 	c.reportClashes(p)
 	return nil
+}
+
+// countHarms counts those whom a garbled or lost column would drop from every
+// roster, or from every group's mail, with no membership removed.
+func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*store.Subject) {
+	var hidden, addressed, unaddressed int
+	for at, was := range stored {
+		if was == nil {
+			continue
+		}
+		if c.rows[at].unknownCode && was.Suppression != schema.SuppressAll {
+			hidden++
+		}
+		if was.Person().Mail != "" {
+			if addressed++; people[at].Mail == "" {
+				unaddressed++
+			}
+		}
+	}
+	p.CountHarm("hide %s people for an unknown suppression code", hidden, p.People.Before)
+	p.CountHarm("remove %s mail addresses", unaddressed, addressed)
 }
 
 // retireRemnants starts a reissued NetID afresh. Other feeds may have gone on
@@ -107,7 +129,8 @@ func (c *census) checkCut(snap *store.Snapshot) error {
 	}
 	if code := strconv.Itoa(int(s.Suppression)); code != c.cut.text && strings.HasPrefix(code, c.cut.text) {
 		at := c.cut.at
-		at.Cause = fmt.Sprintf("%q is only the start of %s's code, and the line has no end", c.cut.text, c.cut.id)
+		// An error goes to the webhook, so it must not name someone who is suppressed.
+		at.Cause = fmt.Sprintf("%q is only the start of this person's code, and the line has no end", c.cut.text)
 		return fmt.Errorf("%s: the file seems cut off; if it is whole, end its last line", at)
 	}
 	return nil
