@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // Config is the [workforce] section of the configuration.
@@ -81,10 +82,10 @@ func (c Config) Level(role Role, universe Universe) Level {
 
 // ClassOf returns the class of a column, however its name is spelt.
 func (c Config) ClassOf(column string) (class Class) {
-	if listed(identifyingColumns, column) || listed(c.Identifying, column) {
+	if usual(identifyingColumns, column) || listed(c.Identifying, column) {
 		class |= Identifying
 	}
-	if listed(secureColumns, column) || listed(c.Secure, column) {
+	if usual(secureColumns, column) || listed(c.Secure, column) {
 		class |= Secure
 	}
 	return class
@@ -92,6 +93,14 @@ func (c Config) ClassOf(column string) (class Class) {
 
 // Verbatim reports whether a column is marked as text.
 func (c Config) Verbatim(column string) bool { return listed(c.Text, column) }
+
+// usual is like listed, but also finds a name after a word for whose it is, as in employee_ssn.
+func usual(names []string, column string) bool {
+	return slices.ContainsFunc([]string{"", "employee", "emp", "worker", "person", "personal"}, func(whose string) bool {
+		rest, ok := strings.CutPrefix(ColumnKey(column), whose)
+		return ok && listed(names, rest)
+	})
+}
 
 func listed(names []string, column string) bool {
 	key := ColumnKey(column)

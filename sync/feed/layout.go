@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -81,12 +82,13 @@ func (l *Layout) bind(header []string) ([]column, error) {
 	}
 	var columns []column
 	var missing []string
+	var doubled error
 	for _, name := range l.wanted(header) {
 		at := places[l.key(name)]
 		theirs, mapped := l.names[name]
 		switch {
 		case len(at) > 1:
-			return nil, fmt.Errorf("columns %d and %d are both named %s", at[0]+1, at[1]+1, name)
+			doubled = cmp.Or(doubled, fmt.Errorf("columns %d and %d are both named %s", at[0]+1, at[1]+1, name))
 		case len(at) == 1:
 			columns = append(columns, column{name, at[0]})
 		case mapped:
@@ -97,11 +99,12 @@ func (l *Layout) bind(header []string) ([]column, error) {
 			columns = append(columns, column{name, -1})
 		}
 	}
+	// This comes first: a line that is no header holds values, which no error may quote.
 	if len(missing) > 0 {
 		return nil, fmt.Errorf("the header lacks the required column %s; if it has another name here, give that under [feeds.columns.%s]",
 			strings.Join(missing, ", "), tomlKey(l.spec.Feed))
 	}
-	return columns, nil
+	return columns, doubled
 }
 
 func (l *Layout) wanted(header []string) []string {

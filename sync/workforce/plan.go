@@ -43,9 +43,25 @@ func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
 	for _, column := range stored.Columns {
 		if len(after) > 0 && placeOf(columns, column.Name) < 0 {
 			p.Warnf("%s no longer has the column %s", t.universe.Feed(), column.Name)
+			t.holdIfRenamed(p, column, stored)
 		}
 	}
 	return stored.Replace(p.Change, records.Build(p.Snapshot, key, t.universe, columns, after))
+}
+
+// holdIfRenamed holds a run in which a protected column is lost and an open one
+// is new, since that may be the same values under another header.
+func (t *table) holdIfRenamed(p *job.Plan, lost workforce.Column, stored *records.Set) {
+	var gained []string
+	for _, column := range t.columns {
+		if column.Class == workforce.Open && placeOf(stored.Columns, column.Name) < 0 {
+			gained = append(gained, column.Name)
+		}
+	}
+	if gained != nil && lost.Class != workforce.Open {
+		p.Holdf("%s loses the protected column %s and gains %s, which would be open; if that is a new name, mark it under [workforce]",
+			t.universe.Feed(), lost.Name, strings.Join(gained, ", "))
+	}
 }
 
 // storedRows returns the stored records, laid out in the feed's columns.

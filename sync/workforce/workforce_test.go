@@ -193,3 +193,33 @@ func TestColumnsBecomeAttributes(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestRenamedHeaderLaysNothingOpen(t *testing.T) {
+	s := newSite(t)
+	load := func(columns string, want job.Result) []string {
+		s.write("payroll", header+columns+"\n1,1,Ann,900-55-0001,A\n")
+		return s.sync(want).Reasons
+	}
+	load("ssn,first_name", job.Applied)
+	load("Employee SSN,Emp First Name", job.Applied)
+	if set, _ := s.payroll(); set.Columns[3].Class != vocabulary.Identifying || set.Columns[4].Class != vocabulary.Secure {
+		t.Errorf("columns %v", set.Columns)
+	}
+	for columns, reason := range map[string]string{
+		"tax_id,emp_first_name": "employee_ssn and gains tax_id", "employee_ssn,forename": "emp_first_name and gains forename",
+	} {
+		if got := load(columns, job.Held); !strings.Contains(fmt.Sprint(got), reason) {
+			t.Error(got)
+		}
+	}
+	s.config.Secure = []string{"tax_id"}
+	load("tax_id,emp_first_name", job.Applied)
+}
+
+func TestLostHeaderQuotesNoCell(t *testing.T) {
+	s := newSite(t)
+	s.write("payroll", "1,7,Ann,5550101,5550101\n")
+	if failure := s.sync(job.Failed).Error; strings.Contains(failure, "5550101") || !strings.Contains(failure, "lacks the required column") {
+		t.Error(failure)
+	}
+}
