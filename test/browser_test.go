@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/tls"
-	"crypto/x509"
 	"encoding/base64"
 	"fmt"
 	"os"
@@ -25,15 +24,9 @@ type browser struct {
 	root string
 }
 
-func siteTLS(t *testing.T, site *harness.Site) *tls.Config {
-	roots := x509.NewCertPool()
-	roots.AppendCertsFromPEM([]byte(harness.ReadFile(t, site.CA())))
-	return &tls.Config{RootCAs: roots}
-}
-
 func startBrowser(t *testing.T, site *harness.Site) *browser {
 	need.Program(t, "chromium", "chromium")
-	conn, err := tls.Dial("tcp", site.HTTPS, siteTLS(t, site))
+	conn, err := tls.Dial("tcp", site.HTTPS, site.TLS())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,6 +37,8 @@ func startBrowser(t *testing.T, site *harness.Site) *browser {
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 		// Chromium has no flag for a further authority, so it is given the site's own key.
 		chromedp.Flag("ignore-certificate-errors-spki-list", base64.StdEncoding.EncodeToString(key[:])),
+		// Whatever the flags below say, it would tell its maker's servers of forms and passwords.
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 	}
 	for _, flag := range []string{"headless", "hide-scrollbars", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync"} {
 		options = append(options, chromedp.Flag(flag, true))
@@ -87,7 +82,7 @@ func (b *browser) find(selector string) chromedp.CSS {
 
 func (b *browser) fill(name, value string) *browser {
 	b.t.Helper()
-	ask(b, chromedp.SetValue(b.find("main [name="+name+"]:not([type=hidden])"), value))
+	ask(b, chromedp.SetValue(b.find("main [name="+name+"]:not(button, [type=hidden])"), value))
 	return b
 }
 
@@ -97,7 +92,7 @@ func (b *browser) follow(action chromedp.Action[chromedp.Void]) *browser {
 	ctx, cancel := context.WithTimeout(b.ctx, harness.Patience)
 	defer cancel()
 	if _, err := chromedp.RunResponse(ctx, action); err != nil {
-		b.t.Fatal(err)
+		b.t.Fatalf("%v, with the keyboard on %s", err, ask(b, chromedp.Evaluate[string]("document.activeElement.outerHTML")))
 	}
 	return b
 }

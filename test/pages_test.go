@@ -34,7 +34,7 @@ func TestPagesInChromium(t *testing.T) {
 	b.open(course).says("tutor", "Appropriate use", "!ferpa", "!Reports").fits("course")
 	b.open("/groups/u_rlbob_friends").says("You are a member").click("[value=leave]").says("You have left")
 	b.click("[value=join]").says("You are a member")
-	b.open("/jobs").says("only a service administrator", "!people").fits("error")
+	b.open("/jobs").says("Only a service administrator", "!people").fits("error")
 
 	switchTo("staff")
 	reviewAHold(b, site)
@@ -80,8 +80,9 @@ func useReports(b *browser) {
 func reviewAHold(b *browser, site *harness.Site) {
 	feed := site.Path("feeds/enrollments.csv")
 	lines := strings.SplitAfter(harness.ReadFile(b.t, feed), "\n")
+	// The last rows are of a quarter that has not ended, so each count of them gives another change.
 	hold := func(keep int) {
-		harness.WriteFile(b.t, feed, strings.Join(lines[:keep], ""))
+		harness.WriteFile(b.t, feed, lines[0]+strings.Join(lines[len(lines)-1-keep:], ""))
 		site.Try("sync", "course").Want(3)
 	}
 	hold(3)
