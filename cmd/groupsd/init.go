@@ -85,13 +85,17 @@ func layOut(dir string, cfg *config.Config, finish func() error) (err error) {
 			}
 		}
 	}()
-	if err := os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700); err != nil {
+	if err := makeFeedFolders(dir); err != nil {
 		return err
 	}
 	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {
 		return err
 	}
 	return finish()
+}
+
+func makeFeedFolders(dir string) error {
+	return os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700)
 }
 
 // claimFolder makes dir, or checks that it is empty, and closes it to other users.

@@ -66,6 +66,9 @@ func (inv *invocation) joinSite(ctx context.Context, dir, url, model string, cfg
 	if err := replica.CatchUp(ctx, st, opts); err != nil {
 		return nil, err
 	}
+	if err := makeFeedFolders(dir); err != nil {
+		return nil, err
+	}
 	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {
 		return nil, err
 	}

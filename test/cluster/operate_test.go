@@ -77,6 +77,9 @@ func TestNodeNeverGoesItsOwnWay(t *testing.T) {
 	// The failed join left the folder usable, and this one records the URL.
 	b := newNode(t, early, servers)
 	b.Run("init", "--join", b.link.URL)
+	if _, err := os.Stat(b.Path("feeds/workforce")); err != nil {
+		t.Errorf("a joined node has no place for the workforce feeds: %v", err)
+	}
 	b.Try("group", "show", "u_groups_admins").Want(0).Says("admin")
 	b.Try("group", "create", "u_prof_alone").Want(1).Says("nothing was changed: this data folder is a node of a cluster")
 	b.Try("status").Want(0).Says("no server runs on this node")
