@@ -59,7 +59,10 @@ Exit status: 0 done, 1 failed or refused, 2 wrong usage, 3 a sync was held.`,
 
 // execute runs the command line.
 func (inv *invocation) execute(ctx context.Context) control.Result {
-	cmd, err := inv.root().ExecuteContextC(ctx)
+	root, warnOfOwner := inv.root(), func() {}
+	root.PersistentPreRun = func(*cobra.Command, []string) { warnOfOwner = inv.watchOwner() }
+	cmd, err := root.ExecuteContextC(ctx)
+	warnOfOwner()
 	if err == nil && inv.outputErr != nil {
 		err = &exitError{exitFailed, inv.outputErr}
 	}

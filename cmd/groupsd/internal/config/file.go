@@ -58,6 +58,9 @@ func Load(dir string) (*Config, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s is not a data folder: it has no %s; name one with --dir or GROUPSD_DIR, or make one with 'groupsd init'", dir, FileName)
 	}
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("%w; run groupsd as the user who owns the data folder and its files", err)
+	}
 	return c, err
 }
 
