@@ -55,7 +55,7 @@ func keepAGroup(b *browser) {
 	b.fill("members", "stud").fill("until", "2099-06-30").click("[value=add]").says("through 30 Jun 2099")
 	b.click(`[aria-label="Remove quiet"]`).says("quiet is no longer")
 	b.click(`.tabs [href$=sources]`).fill("relation", "requires").enter("#source", "uw_member").says("u_deptxyz_all_temp-users").fits("sources")
-	b.click(`.tabs a`).says("via u_deptxyz_all").fits("members")
+	b.click(`.tabs a`).says("via u_deptxyz_all").fits("members").click(".shortcut").find("#paste:focus")
 	b.click(`[aria-label="Why is tutor here?"]`).says("tutor is a member", "u_deptxyz_all_temp-users", "added directly").fits("why")
 	b.fill("who", "gone").click("#explain").says("gone is not a member").fits("why-not")
 	b.click(`.tabs [href$=access]`).fill("role", "updater").enter("#holder", "prof").says("prof now has the updater role").fits("access")
