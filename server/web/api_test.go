@@ -105,7 +105,11 @@ func TestMembersAreChangedAndListed(t *testing.T) {
 	for _, bad := range []string{`{}`, `{"data":null}`, `{"data":[{"name":"cat"}]}`, `{"data":[`} {
 		f.api("ann", "PUT /group/u_ann_a/member", bad).want(400)
 	}
-	f.api("ann", "PUT /group/u_ann_a/member", ferpaOnly).want(200, `"notFound":[]`)
+	replaced := f.api("ann", "PUT /group/u_ann_a/member/", ferpaOnly).want(200, `"notFound":[]`, `"resourceType":"members"`, `"type":"direct"`)
+	f.api("ann", "GET /group/u_ann_a/member", "", "If-None-Match", replaced.header.Get("ETag")).want(304)
+	for _, request := range []string{"GET /group/u_ann_a/member/", "GET /group/u_ann_a/effective_member/", "DELETE /group/u_ann_a/member/"} {
+		f.api("ann", request, "").want(404) // an empty name is no member
+	}
 	f.api("ann", "GET /group/u_ann_a/member", "").lacks("uw_employee").wantIDs("ferpa")
 	f.api("ann", "GET /group/u_ann_a/history?id=bob&size=1", "").want(200, `"delete member: 'bob'"`).lacks("add member")
 	f.api("ann", "GET /group/u_ann_a/history?activity=acl", "").want(200, "grant admin").lacks("member:")
@@ -113,6 +117,14 @@ func TestMembersAreChangedAndListed(t *testing.T) {
 	// One who is hidden is not kept out, since that would tell of their other groups.
 	f.api("ann", "PUT /group/u_ann_b", `{"data":{"dependsOn":"uw_employee"}}`).want(201)
 	f.api("ann", "PUT /group/u_ann_b/member/bob,prof,ferpa", "").want(200, `"notFound":["bob"]`)
+}
+
+func TestOptingInByReplacingTheMembers(t *testing.T) {
+	f := start(t, nil)
+	f.api("ann", "PUT /group/u_ann_a", `{"data":{"readers":[{"type":"set","id":"all"}],"optins":[{"type":"set","id":"all"}]}}`).want(201)
+	f.api("bob", "PUT /group/u_ann_a/member", `{"data":[{"type":"uwnetid","id":"bob"}]}`).want(200, `"notFound":[]`)
+	f.api("cat", "PUT /group/u_ann_a/member", `{"data":[{"type":"uwnetid","id":"cat"}]}`).want(401)
+	f.api("ann", "GET /group/u_ann_a/member", "").wantIDs("bob")
 }
 
 func TestAffiliatesAndSearch(t *testing.T) {
@@ -124,6 +136,10 @@ func TestAffiliatesAndSearch(t *testing.T) {
 	for _, bad := range []string{"radius?status=active", "google", "email?status=active&sender=none"} {
 		f.api("ann", "PUT /group/u_ann_a/affiliate/"+bad, "").want(400)
 	}
+	f.api("ann", "PUT /group/u_ann_a/affiliate/email?status=inactive&sender=none", "").want(200)
+	f.api("ann", "PUT /group/u_ann_a/affiliate/email?status=active&sender=dc=all", "").want(200, `"senders":[{"type":"set","id":"all"}]`)
+	f.api("ann", "PUT /group/u_ann_a", `{"data":{`+annAdmin+`,"affiliates":[{"name":"email","status":"inactive"},{"name":"radius"}]}}`, "If-Match", "*").
+		want(200, `"status":"active"`, "affiliates are not changed")
 	f.api("ann", "PUT /group/u_ann_a/affiliate/email?status=active&sender=g:u_ann_a_b", "").want(200, `"senders":[{"type":"group","id":"u_ann_a_b"}]`)
 	for query, want := range map[string]string{
 		"name=u_ann*_b": "u_ann_a_b", "name=u_ann": "u_ann", "stem=u_ann": "u_ann_a u_ann_a_b", "stem=u_ann&scope=one": "u_ann_a",
@@ -136,6 +152,7 @@ func TestAffiliatesAndSearch(t *testing.T) {
 		f.api("cat", "GET /search?stem=course&"+query, "").wantIDs(string(want))
 	}
 	f.api("ann", "GET /search", "").want(400)
+	f.api("ann", "GET /search/?name=u_an", "").want(200, `"data":[]`)
 	f.api("ann", "DELETE /group/u_ann_a/affiliate/email", "").want(200, `"status":"inactive"`)
 	f.api("cat", "GET /group/"+string(course), "").want(200, `"year":2016,"quarter":"win","curriculum":"b-e","number":142,"section":"a"`, `"id":"prof"`)
 	f.api("ann", "GET /group/"+string(course), "").want(200, `"instructors":[]`, `"lastMemberModified":0`)

@@ -74,9 +74,9 @@ func (c *call) getAffiliate() (*reply, error) {
 
 func (c *call) putAffiliate() (*reply, error) {
 	var e directory.Edit
-	if c.param("sender") != "" {
+	if sender := c.param("sender"); sender != "" && (sender != "none" || c.param("status") != inactive) {
 		e.Senders = &directory.Senders{}
-		for name := range strings.SplitSeq(c.param("sender"), ",") {
+		for name := range strings.SplitSeq(sender, ",") {
 			if err := c.addSender(e.Senders, strings.TrimSpace(name)); err != nil {
 				return nil, err
 			}
@@ -86,7 +86,7 @@ func (c *call) putAffiliate() (*reply, error) {
 }
 
 func (c *call) addSender(senders *directory.Senders, name string) error {
-	switch name {
+	switch strings.TrimPrefix(name, "dc=") { // an older spelling of the sets
 	case "all":
 		senders.Anyone = true
 	case "member", "members":

@@ -79,7 +79,12 @@ func at(depth directory.Depth, h func(*call, directory.Depth) (*reply, error)) h
 func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 	s := &service{opts, dir}
 	for route, h := range routes() {
-		mux.Handle(strings.Replace(route, " ", " "+Base, 1), s.serve(h))
+		pattern := strings.Replace(route, " ", " "+Base, 1)
+		mux.Handle(pattern, s.serve(h))
+		// GWS allows a final slash. But a client that tests an empty name must not get a list's 200.
+		if !strings.HasPrefix(route, "GET") || !strings.HasSuffix(route, "member") {
+			mux.Handle(pattern+"/{$}", s.serve(h))
+		}
 	}
 	mux.HandleFunc("GET "+Base+"/openapi.json", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")

@@ -31,6 +31,7 @@ type meta struct {
 	ID               string            `json:"id,omitempty"`
 	RegID            string            `json:"regid,omitempty"`
 	MembershipType   string            `json:"membershipType,omitempty"`
+	Type             string            `json:"type,omitempty"` // MembershipType, as other clients read it
 	SelfRef          string            `json:"selfRef"`
 	MemberRef        string            `json:"memberRef,omitempty"`
 	TotalResults     *int              `json:"totalResults,omitempty"`

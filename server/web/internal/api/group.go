@@ -124,18 +124,6 @@ func (c *call) groupReply(g *directory.GroupInfo) *reply {
 	return answer
 }
 
-// changedGroup answers a change with the group as it now is.
-func (c *call) changedGroup(id schema.GroupID, receipt directory.Receipt) (*reply, error) {
-	c.refresh()
-	g, err := c.view.Group(id)
-	if err != nil {
-		return nil, err
-	}
-	answer := c.groupReply(g)
-	answer.Meta.Warnings = receipt.Warnings
-	return answer, nil
-}
-
 func (c *call) deleteGroup() (*reply, error) {
 	g, err := c.group()
 	if err == nil {
@@ -179,5 +167,11 @@ func (c *call) moveGroup() (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.changedGroup(to, receipt)
+	c.refresh()
+	if g, err = c.view.Group(to); err != nil {
+		return nil, err
+	}
+	answer := c.groupReply(g)
+	answer.Meta.Warnings = receipt.Warnings
+	return answer, nil
 }

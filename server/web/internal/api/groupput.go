@@ -34,11 +34,17 @@ func (c *call) putGroup() (*reply, error) {
 	if want.Contact != "" {
 		receipt.Warnings = append(receipt.Warnings, "contact is not kept; a group's admins are its contacts")
 	}
-	answer, err := c.changedGroup(id, receipt)
-	if err == nil {
-		answer.status = status
+	c.refresh()
+	g, err := c.view.Group(id)
+	if err != nil {
+		return nil, err
 	}
-	return answer, err
+	if slices.ContainsFunc(want.Affiliates, func(a affiliate) bool { return a.Status != affiliateOf(g, a.Name).Status }) {
+		receipt.Warnings = append(receipt.Warnings, "affiliates are not changed with the group; use its affiliate route")
+	}
+	answer := c.groupReply(g)
+	answer.status, answer.Meta.Warnings = status, receipt.Warnings
+	return answer, nil
 }
 
 func (c *call) checkDefinition(id schema.GroupID, want *definition) error {
@@ -101,7 +107,7 @@ func (c *call) update(id schema.GroupID, want *definition) (directory.Receipt, e
 }
 
 // difference returns the edit that gives g the wanted definition. It asks only
-// for what differs, so that a fed group can be sent back with new mail settings.
+// for what differs, so that a fed group can be sent back as it was read.
 func (c *call) difference(g *directory.GroupInfo, want *definition) (e directory.Edit, err error) {
 	have := definitionOf(g)
 	if want.DisplayName != have.DisplayName {
@@ -126,13 +132,6 @@ func (c *call) difference(g *directory.GroupInfo, want *definition) (e directory
 	}
 	if err := c.differInRoles(g, want, &e); err != nil {
 		return e, refusal.BadInput(err)
-	}
-	for _, a := range want.Affiliates {
-		if a.Status != affiliateOf(g, a.Name).Status {
-			if err := switchAffiliate(&e, a.Name, a.Status); err != nil {
-				return e, err
-			}
-		}
 	}
 	return e, nil
 }

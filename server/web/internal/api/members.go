@@ -64,10 +64,11 @@ func membersOf(v *directory.View, g *directory.GroupInfo, depth directory.Depth)
 }
 
 func membersMeta(g *directory.GroupInfo, depth directory.Depth) meta {
-	m := about("groupmembers", g)
+	m := about("members", g)
 	if m.MembershipType = "effective"; depth == directory.Direct {
 		m.MembershipType = "direct"
 	}
+	m.Type = m.MembershipType
 	return m
 }
 
@@ -223,7 +224,7 @@ func (c *call) replaceMembers() (*reply, error) {
 	for _, m := range w.members {
 		wanted[m] = true
 	}
-	return c.reviseMembers(func(v *directory.View, id schema.GroupID) (e directory.Edit, notFound []string, err error) {
+	answer, err := c.reviseMembers(func(v *directory.View, id schema.GroupID) (e directory.Edit, notFound []string, err error) {
 		present, err := v.DirectMembers(id)
 		if err != nil {
 			return e, nil, err
@@ -236,4 +237,13 @@ func (c *call) replaceMembers() (*reply, error) {
 		e.Add, notFound, err = w.sift(v, id)
 		return e, notFound, err
 	})
+	if err != nil {
+		return nil, err
+	}
+	// One who has just left the group may no longer list it, and gets no tag.
+	c.refresh()
+	if listed, err := c.listMembers(directory.Direct); err == nil {
+		answer.etag = listed.etag
+	}
+	return answer, nil
 }
