@@ -113,6 +113,10 @@ func TestMembersAreChangedAndListed(t *testing.T) {
 	f.api("ann", "GET /group/u_ann_a/member", "").lacks("uw_employee").wantIDs("ferpa")
 	f.api("ann", "GET /group/u_ann_a/history?id=bob&size=1", "").want(200, `"delete member: 'bob'"`).lacks("add member")
 	f.api("ann", "GET /group/u_ann_a/history?activity=acl", "").want(200, "grant admin").lacks("member:")
+	f.api("ann", "GET /group/u_ann_a/history", "").want(200, `"add member: 'uw_employee'"`, `"add member: 'portal.example.edu'"`)
+	f.api("bob", "DELETE /group/u_ann_a/member", "").want(401)
+	f.api("ann", "DELETE /group/u_ann_a/member", "").want(200)
+	f.api("ann", "GET /group/u_ann_a/member", "").want(200, `"data":[]`)
 
 	// One who is hidden is not kept out, since that would tell of their other groups.
 	f.api("ann", "PUT /group/u_ann_b", `{"data":{"dependsOn":"uw_employee"}}`).want(201)
@@ -125,6 +129,13 @@ func TestOptingInByReplacingTheMembers(t *testing.T) {
 	f.api("bob", "PUT /group/u_ann_a/member", `{"data":[{"type":"uwnetid","id":"bob"}]}`).want(200, `"notFound":[]`)
 	f.api("cat", "PUT /group/u_ann_a/member", `{"data":[{"type":"uwnetid","id":"cat"}]}`).want(401)
 	f.api("ann", "GET /group/u_ann_a/member", "").wantIDs("bob")
+
+	// A refusal must not tell one who may not view the group whether it is empty.
+	f.api("ann", "PUT /group/u_ann_b", `{"data":{"optouts":[{"type":"set","id":"all"}]}}`).want(201)
+	empty := f.api("cat", "DELETE /group/u_ann_b/member", "")
+	f.api("ann", "PUT /group/u_ann_b/member/bob", "").want(200)
+	f.api("cat", "DELETE /group/u_ann_b/member", "").want(empty.status)
+	f.api("ann", "GET /group/u_ann_b/member", "").wantIDs("bob")
 }
 
 func TestAffiliatesAndSearch(t *testing.T) {

@@ -54,6 +54,7 @@ func routes() map[string]handler {
 		"DELETE /group/{group}":                         (*call).deleteGroup,
 		"GET /group/{group}/member":                     at(directory.Direct, (*call).listMembers),
 		"PUT /group/{group}/member":                     (*call).replaceMembers,
+		"DELETE /group/{group}/member":                  (*call).clearMembers,
 		"GET /group/{group}/member/{members}":           at(directory.Direct, (*call).findMembers),
 		"PUT /group/{group}/member/{members}":           (*call).addMembers,
 		"DELETE /group/{group}/member/{members}":        (*call).removeMembers,
@@ -81,8 +82,8 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 	for route, h := range routes() {
 		pattern := strings.Replace(route, " ", " "+Base, 1)
 		mux.Handle(pattern, s.serve(h))
-		// GWS allows a final slash. But a client that tests an empty name must not get a list's 200.
-		if !strings.HasPrefix(route, "GET") || !strings.HasSuffix(route, "member") {
+		// GWS allows a final slash. But to test or remove an empty name must not list or remove everyone.
+		if strings.HasPrefix(route, "PUT") || !strings.HasSuffix(route, "member") {
 			mux.Handle(pattern+"/{$}", s.serve(h))
 		}
 	}

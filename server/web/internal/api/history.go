@@ -28,6 +28,9 @@ func historyItemOf(e directory.Event) historyItem {
 	if e.Action == "set rule" {
 		item.Activity = directory.GroupActivity
 	}
+	if item.Activity == directory.MembershipActivity { // as the lists of members spell it
+		e.Object = strings.TrimPrefix(strings.TrimPrefix(e.Object, "group:"), "app:")
+	}
 	e.Until = time.Time{}
 	item.User, item.Description = strings.TrimPrefix(item.User, "app:"), e.Description()
 	return item

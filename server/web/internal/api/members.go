@@ -220,6 +220,12 @@ func (c *call) replaceMembers() (*reply, error) {
 	if slices.ContainsFunc(entities, func(e entity) bool { return e.Type == "" || e.ID == "" }) {
 		return nil, refusal.New(http.StatusBadRequest, "each member needs a type and an id")
 	}
+	return c.setMembers(entities)
+}
+
+func (c *call) clearMembers() (*reply, error) { return c.setMembers(nil) }
+
+func (c *call) setMembers(entities []entity) (*reply, error) {
 	w, wanted := c.wishFor(entities), map[schema.Member]bool{}
 	for _, m := range w.members {
 		wanted[m] = true
