@@ -66,11 +66,12 @@ func Standard() []Column {
 // renamed header does not lay them open.
 var (
 	identifyingColumns = strings.Fields(`personnel_number personnel_no pernr employee_number employee_id netid uid
-		employee_name name full_name first_name middle_name last_name given_name family_name surname sn cn display_name`)
+		employee_name name full_name first_name middle_name last_name given_name family_name surname sn cn display_name
+		preferred_name legal_name`)
 	secureColumns = strings.Fields(`date_of_birth birth_date dob email email_address mail home_email work_email
-		home_address address street_address postal_address mailing_address
-		phone phone_number telephone telephone_number home_phone work_phone mobile_phone cell_phone
-		ssn social_security_number social_security_no`)
+		home_address address street_address postal_address mailing_address home_street home_city home_zip
+		phone phone_number telephone telephone_number home_phone work_phone mobile_phone cell_phone mobile
+		ssn social_security_number social_security_no soc_sec_no`)
 )
 
 // ColumnKey makes "Job Class", job_class and jobClass one name.

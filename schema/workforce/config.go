@@ -3,6 +3,7 @@ package workforce
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -94,10 +95,15 @@ func (c Config) ClassOf(column string) (class Class) {
 // Verbatim reports whether a column is marked as text.
 func (c Config) Verbatim(column string) bool { return listed(c.Text, column) }
 
-// usual is like listed, but also finds a name after a word for whose it is, as in employee_ssn.
+// whichPart ends the key of a numbered column: phone_2, address_line_1, ssn_last_4.
+var whichPart = regexp.MustCompile(`(line|last)?\d+$`)
+
+// usual is like listed, but also finds a name after a word for whose it is, as in
+// employee_ssn, and before a number.
 func usual(names []string, column string) bool {
+	key := whichPart.ReplaceAllString(ColumnKey(column), "")
 	return slices.ContainsFunc([]string{"", "employee", "emp", "worker", "person", "personal"}, func(whose string) bool {
-		rest, ok := strings.CutPrefix(ColumnKey(column), whose)
+		rest, ok := strings.CutPrefix(key, whose)
 		return ok && listed(names, rest)
 	})
 }

@@ -1,6 +1,7 @@
 package workforce
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -46,7 +47,22 @@ func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
 			t.holdIfRenamed(p, column, stored)
 		}
 	}
+	t.warnIfPersonal(p, stored)
 	return stored.Replace(p.Change, records.Build(p.Snapshot, key, t.universe, columns, after))
+}
+
+// soundsPersonal matches the name of a column that may say who someone is, or hold secure data.
+var soundsPersonal = regexp.MustCompile(`birth|phone|address|e_?mail|(^|_)(ssn|dob|netid|bank|passport)(_|$)|` +
+	`(employee|supervisor|manager|spouse|contact|grievant|first|last)_?name`)
+
+// warnIfPersonal points out such a column in the run that first brings it as an open one.
+func (t *table) warnIfPersonal(p *job.Plan, stored *records.Set) {
+	for _, column := range t.columns {
+		if column.Class == workforce.Open && placeOf(stored.Columns, column.Name) < 0 && soundsPersonal.MatchString(column.Name) {
+			p.Warnf("%s: the new column %s is open, so other agencies can read it; if it is personal, list it in workforce.identifying or workforce.secure",
+				t.universe.Feed(), column.Name)
+		}
+	}
 }
 
 // holdIfRenamed holds a run in which a protected column is lost and an open one

@@ -216,6 +216,29 @@ func TestRenamedHeaderLaysNothingOpen(t *testing.T) {
 	load("tax_id,emp_first_name", job.Applied)
 }
 
+func TestPersonalColumnsAreProtectedOrPointedOut(t *testing.T) {
+	s := newSite(t)
+	s.write("payroll", header+"Home Address 2,Address Line 1,SSN Last 4,Mobile,Preferred Name,Supervisor Name,Emergency Phone,Agency Name,Step 2\n"+
+		"1,5,Ann,a,b,1234,c,d,e,f,g,2\n")
+	warnings := s.sync(job.Applied).Warnings
+	if len(warnings) != 2 || !strings.Contains(warnings[0], "emergency_phone is open") || !strings.Contains(warnings[1], "supervisor_name is open") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	want := map[string]vocabulary.Class{
+		"home_address_2": vocabulary.Secure, "address_line_1": vocabulary.Secure, "ssn_last_4": vocabulary.Secure, "mobile": vocabulary.Secure,
+		"preferred_name": vocabulary.Identifying, "personnel_number": vocabulary.Identifying, "employee_name": vocabulary.Identifying,
+	}
+	stored, _ := s.payroll()
+	for _, column := range stored.Columns {
+		if column.Class != want[column.Name] {
+			t.Errorf("%s is of class %v, want %v", column.Name, column.Class, want[column.Name])
+		}
+	}
+	if again := s.sync(job.Unchanged).Warnings; len(again) > 0 {
+		t.Errorf("the next run warns %q", again)
+	}
+}
+
 func TestLostHeaderQuotesNoCell(t *testing.T) {
 	s := newSite(t)
 	s.write("payroll", "1,7,Ann,5550101,5550101\n")
