@@ -10,8 +10,8 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-// ExpiryProcess is the [Author.Process] of a change that ends memberships on time.
-const ExpiryProcess = "expiry"
+// expiryProcess is the [Author.Process] of a change that ends memberships on time.
+const expiryProcess = "expiry"
 
 // setUntil sets or, with a zero at, lifts the end of memberships, and returns those that it changed.
 func (g *Group) setUntil(subjects Subjects, nested Groups, at Stamp) (changed []Expiry) {
@@ -76,7 +76,7 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 	if at == 0 || StampOf(now()) < at {
 		return nil
 	}
-	c := &ChangeSet{Time: at.Time(), Author: Author{Process: ExpiryProcess}}
+	c := &ChangeSet{Time: at.Time(), Author: Author{Process: expiryProcess}}
 	for n := range s.expiring.get(at).All() {
 		g := s.Group(n)
 		var ended []schema.Member

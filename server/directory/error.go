@@ -15,7 +15,6 @@ type Code uint8
 const (
 	TimeLimitExceeded      Code = 3
 	SizeLimitExceeded      Code = 4
-	AdminLimitExceeded     Code = 11
 	UnavailableExtension   Code = 12
 	NoSuchAttribute        Code = 16
 	UndefinedAttributeType Code = 17
@@ -35,7 +34,6 @@ const (
 	NotAllowedOnNonLeaf    Code = 66
 	NotAllowedOnRDN        Code = 67
 	AlreadyExists          Code = 68
-	AssertionFailed        Code = 122
 )
 
 // Error is a refusal. Its message is safe to show to the caller; its cause, if

@@ -111,9 +111,6 @@ func (v *View) has(p power) bool { return v.powers&p != 0 }
 // Bound reports whether the caller is authenticated.
 func (v *View) Bound() bool { return v.self != nil || v.has(administers) }
 
-// IsAdmin reports whether the caller is a service administrator.
-func (v *View) IsAdmin() bool { return v.has(administers) }
-
 // Self returns the caller's name, unless it is anonymous or the operator.
 func (v *View) Self() (schema.Member, bool) {
 	if v.self == nil {

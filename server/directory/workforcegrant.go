@@ -79,15 +79,6 @@ func (v *View) needGrant() (*grant, error) {
 	return g, err
 }
 
-// WorkforceGrant returns the caller's own grant, or nil.
-func (v *View) WorkforceGrant() (*Grant, error) {
-	g, err := v.grant()
-	if g == nil {
-		return nil, err
-	}
-	return &g.Grant, nil
-}
-
 // tidy checks the terms, and returns them without repeats.
 func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 	role, err := workforce.ParseRole(string(t.Role))

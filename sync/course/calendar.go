@@ -61,8 +61,8 @@ func (c Calendar) Frozen(term Term, day time.Time) bool {
 	return begun && current.since(term) > 0
 }
 
-// Offered reports whether a term's groups are created on day.
-func (c Calendar) Offered(term Term, day time.Time) bool {
+// offered reports whether a term's groups are created on day.
+func (c Calendar) offered(term Term, day time.Time) bool {
 	current, begun := c.current(day)
 	return !begun || current.since(term) <= keptQuarters
 }

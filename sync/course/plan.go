@@ -25,7 +25,7 @@ func (t *timetable) plan(p *job.Plan) error {
 		case c.contested:
 		case calendar.Frozen(c.Term, t.today) && p.Snapshot.GroupByID(c.id) != nil:
 			p.Skip("sections whose groups are frozen", 1)
-		case !calendar.Offered(c.Term, t.today):
+		case !calendar.offered(c.Term, t.today):
 			p.Skip("sections of past quarters", 1)
 		default:
 			groups.Set(job.Group{

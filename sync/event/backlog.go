@@ -58,7 +58,7 @@ type Malformed struct {
 // keptBytes is several times the length of a usual event.
 const keptBytes = 1024
 
-func newMalformed(m Message, cause error, now time.Time) Malformed {
+func newMalformed(m message, cause error, now time.Time) Malformed {
 	text := strings.ToValidUTF8(string(m.Data[:min(len(m.Data), keptBytes)]), "\ufffd")
 	return Malformed{Received: now.UTC(), Origin: m.Origin, Cause: cause.Error(), Text: text}
 }

@@ -196,7 +196,7 @@ func gather(ctx context.Context, arrivals chan jetstream.Msg, due time.Time) (ba
 
 // apply acknowledges a batch once it is durable.
 func (c *Consumer) apply(ctx context.Context, batch []jetstream.Msg, log zerolog.Logger) error {
-	messages := make([]Message, len(batch))
+	messages := make([]message, len(batch))
 	for i, m := range batch {
 		meta, err := m.Metadata()
 		if err != nil {
@@ -206,9 +206,9 @@ func (c *Consumer) apply(ctx context.Context, batch []jetstream.Msg, log zerolog
 			c.oldest.Store(meta.Timestamp.UnixNano())
 		}
 		c.pending.Store(meta.NumPending)
-		messages[i] = Message{fmt.Sprintf("%s: message %d", meta.Stream, meta.Sequence.Stream), m.Data()}
+		messages[i] = message{fmt.Sprintf("%s: message %d", meta.Stream, meta.Sequence.Stream), m.Data()}
 	}
-	result, err := c.Intake.Apply(ctx, messages)
+	result, err := c.Intake.apply(ctx, messages)
 	if err != nil {
 		return fmt.Errorf("storing events: %w", err)
 	}

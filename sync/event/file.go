@@ -21,18 +21,18 @@ const maxDocumentBytes = 16 << 20
 // Each [Config.MaxBatch] events are one change set. With an error, the result
 // counts those that were taken; it is harmless to send them all again.
 func (in *Intake) Read(ctx context.Context, name string, r io.Reader) (total Result, err error) {
-	var pending []Message
+	var pending []message
 	flush := func() error {
 		if len(pending) == 0 {
 			return nil
 		}
-		result, err := in.Apply(ctx, pending)
+		result, err := in.apply(ctx, pending)
 		total.add(result)
 		pending = pending[:0]
 		return err
 	}
 	err = split(feed.Unicode(r), in.Config.MaxEventBytes, func(place string, data []byte) error {
-		if pending = append(pending, Message{name + ": " + place, data}); len(pending) < in.Config.MaxBatch {
+		if pending = append(pending, message{name + ": " + place, data}); len(pending) < in.Config.MaxBatch {
 			return nil
 		}
 		return flush()

@@ -29,8 +29,8 @@ type Intake struct {
 
 func (in *Intake) author() store.Author { return cmp.Or(in.Author, store.Author{Process: "events"}) }
 
-// Message is one event, not yet read.
-type Message struct {
+// message is one event, not yet read.
+type message struct {
 	// Origin tells an operator where to find it, as in "adds.jsonl: line 3".
 	Origin string
 	Data   []byte
@@ -75,9 +75,9 @@ func (r *Result) add(s Result) {
 
 var errTooLong = errors.New("it is longer than events.max_event_bytes allows")
 
-// Apply takes messages in one change set, and returns once that is durable. A
+// apply takes messages in one change set, and returns once that is durable. A
 // malformed one is set aside and is no error. After an error none was taken.
-func (in *Intake) Apply(ctx context.Context, messages []Message) (Result, error) {
+func (in *Intake) apply(ctx context.Context, messages []message) (Result, error) {
 	now := in.Store.Now()
 	events := make([]event, 0, len(messages))
 	var malformed []Malformed

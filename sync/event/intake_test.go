@@ -94,16 +94,16 @@ func TestOrderAndRepetitionDoNotMatter(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		round++
 		id, latest, want := fmt.Sprint("s", round), 0, false
-		var pending []Message
+		var pending []message
 		for _, n := range rapid.SliceOfN(rapid.IntRange(2, 9), 1, 6).Draw(t, "events") {
 			if n > latest {
 				latest, want = n, n%2 == 0
 			}
-			pending = append(pending, Message{Data: []byte(line(n/2, []string{"add", "drop"}[n%2], "A", id))})
+			pending = append(pending, message{Data: []byte(line(n/2, []string{"add", "drop"}[n%2], "A", id))})
 		}
 		for len(pending) > 0 {
 			n := rapid.IntRange(1, len(pending)).Draw(t, "batch")
-			_, err := c.in.Apply(t.Context(), pending[:n])
+			_, err := c.in.apply(t.Context(), pending[:n])
 			c.Check(err)
 			pending = pending[n:]
 		}

@@ -34,6 +34,3 @@ func (r *Roll) Find(id schema.NetID) (Person, bool) {
 	p, ok := r.index[id]
 	return p, ok
 }
-
-// NetID returns who stands at a position.
-func (r *Roll) NetID(p Person) schema.NetID { return r.ids[p] }

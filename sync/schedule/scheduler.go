@@ -16,8 +16,8 @@ const clockCheck = time.Minute
 
 var dueTimes = store.NewTable[time.Time]("schedule-due")
 
-// Due returns when the next run is, or was, due. It is zero if no scheduler has ever run.
-func Due(snap *store.Snapshot) (time.Time, error) {
+// dueAt returns when the next run is, or was, due. It is zero if no scheduler has ever run.
+func dueAt(snap *store.Snapshot) (time.Time, error) {
 	due, _, err := dueTimes.Get(snap, "")
 	return due, err
 }
@@ -45,7 +45,7 @@ func (s *Scheduler) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	due, err := Due(s.Store.Snapshot())
+	due, err := dueAt(s.Store.Snapshot())
 	if err != nil {
 		return err
 	}
@@ -65,7 +65,7 @@ func (s *Scheduler) Run(ctx context.Context) error {
 
 func (s *Scheduler) record(ctx context.Context, due time.Time) {
 	_, err := s.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		if stored, err := Due(snap); err != nil || stored.Equal(due) {
+		if stored, err := dueAt(snap); err != nil || stored.Equal(due) {
 			return nil, err
 		}
 		change := &store.ChangeSet{Author: store.Author{Process: "schedule"}}

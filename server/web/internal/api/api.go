@@ -18,8 +18,8 @@ import (
 	"github.com/groupsd/groupsd/server/web/internal/refusal"
 )
 
-// Base is the path under which the API stands.
-const Base = "/group_sws/v3"
+// basePath is the path under which the API stands.
+const basePath = "/group_sws/v3"
 
 //go:embed openapi.json
 var description []byte
@@ -80,20 +80,20 @@ func at(depth directory.Depth, h func(*call, directory.Depth) (*reply, error)) h
 func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 	s := &service{opts, dir}
 	for route, h := range routes() {
-		pattern := strings.Replace(route, " ", " "+Base, 1)
+		pattern := strings.Replace(route, " ", " "+basePath, 1)
 		mux.Handle(pattern, s.serve(h))
 		// GWS allows a final slash. But to test or remove an empty name must not list or remove everyone.
 		if strings.HasPrefix(route, "PUT") || !strings.HasSuffix(route, "member") {
 			mux.Handle(pattern+"/{$}", s.serve(h))
 		}
 	}
-	mux.HandleFunc("GET "+Base+"/openapi.json", func(w http.ResponseWriter, _ *http.Request) {
+	mux.HandleFunc("GET "+basePath+"/openapi.json", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = w.Write(description) // only a client that has gone fails this
 	})
 	// Clients read every error as an envelope.
-	mux.Handle(Base+"/", s.serve(func(c *call) (*reply, error) {
-		return nil, refusal.New(http.StatusNotFound, "there is no %s %.200s; see %s/openapi.json", c.Method, c.URL.Path, Base)
+	mux.Handle(basePath+"/", s.serve(func(c *call) (*reply, error) {
+		return nil, refusal.New(http.StatusNotFound, "there is no %s %.200s; see %s/openapi.json", c.Method, c.URL.Path, basePath)
 	}))
 }
 
@@ -210,5 +210,5 @@ func (c *call) choice(name string, words ...string) (string, error) {
 }
 
 func (c *call) groupURL(id schema.GroupID) string {
-	return "https://" + c.Host + Base + "/group/" + string(id)
+	return "https://" + c.Host + basePath + "/group/" + string(id)
 }
