@@ -55,6 +55,12 @@ func testUpstreamPasswords(t *testing.T, dc *domain) {
 		}
 	}
 
+	t.Run("pages", func(t *testing.T) {
+		b := startBrowser(t, site.For(t))
+		b.open("/").fill("netid", "stud").enter("[name=password]", local.Password).says("password is wrong")
+		b.fill("netid", "stud").enter("[name=password]", adPasswordOf("stud")).says("My groups")
+	})
+
 	relay.CutAfter(0)
 	wantAlike(t, site, ldap.LDAPResultUnavailable, append(refused, harness.Login{DN: harness.PersonDN("stud"), Password: adPasswordOf("stud")})...)
 	whoami(site, app.DN, app.Password).Want(0)
