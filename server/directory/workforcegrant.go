@@ -142,9 +142,30 @@ func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerm
 			g.Used = old.Used
 			d.warn("this replaces the grant that %s had, as %s", id, old.Role)
 		}
-		return errors.Join(grants.Put(&d.change, string(id), g), d.stopSchedules(func(s *schedule) bool { return s.Owner == id && !s.allowedBy(&g) }),
+		return errors.Join(d.warnOfEmptyAgencies(terms), grants.Put(&d.change, string(id), g), d.stopSchedules(func(s *schedule) bool { return s.Owner == id && !s.allowedBy(&g) }),
 			d.audit(AuditRecord{Action: AuditGrant, Holder: id, Terms: &terms}))
 	})
+}
+
+// warnOfEmptyAgencies points out a slip, unless the universes have no records yet.
+func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
+	c, err := d.catalog()
+	if err != nil {
+		return err
+	}
+	unseen, loaded := slices.Clone(terms.Agencies), false
+	for _, name := range terms.Universes {
+		x, err := c.universes[name].index(d.snap)
+		if err != nil {
+			return err
+		}
+		loaded = loaded || len(x.areas) > 0
+		unseen = slices.DeleteFunc(unseen, func(agency string) bool { return slices.Contains(x.areas, workforce.AreaOf(agency)) })
+	}
+	if loaded && len(unseen) > 0 {
+		d.warn("no record in these universes has the business area %s", strings.Join(unseen, " or "))
+	}
+	return nil
 }
 
 // RevokeAccess removes a grant, whether or not it has ended, and stops its holder's schedules.
