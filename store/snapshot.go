@@ -129,22 +129,6 @@ func (s *Snapshot) Apps() iter.Seq[*Subject] {
 // MemberOf returns the groups that a subject is an effective member of.
 func (s *Snapshot) MemberOf(n SubjectNum) Groups { return s.memberOf.Get(uint32(n)) }
 
-// AppendGroups appends to buf the groups of a set that exist. It reads them in
-// tight loops, in which the processor waits for many cache misses at once.
-func (s *Snapshot) AppendGroups(buf []*Group, set Groups) []*Group {
-	first := len(buf)
-	for n := range set.All() {
-		buf = append(buf, s.Group(n))
-	}
-	kept := buf[:first]
-	for _, g := range buf[first:] {
-		if g != nil && !g.Gone {
-			kept = append(kept, g)
-		}
-	}
-	return kept
-}
-
 // Group returns the group with a number, Gone or not, or nil.
 func (s *Snapshot) Group(n GroupNum) *Group { return s.groups.Get(uint32(n)) }
 

@@ -44,7 +44,7 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	case schema.AttrClassification:
 		return text(buf, g.Classification.String())
 	case schema.AttrMember, schema.AttrMemberUID:
-		return e.members(attr)
+		return e.members(attr, buf)
 	case schema.AttrOwner:
 		for _, m := range v.holdersOf(g, schema.Admin) {
 			if m.Kind != schema.AnyoneMember {
@@ -66,12 +66,12 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	return structural(e, attr, buf, false)
 }
 
-func (e *groupEntry) members(attr *schema.AttributeType) Attribute {
+func (e *groupEntry) members(attr *schema.AttributeType, buf []string) Attribute {
 	v := e.v
 	if !v.sendsRosters() || !v.mayView(e.group) {
 		return Attribute{}
 	}
-	r := v.rosterOf(e.group)
+	r := v.rosterOf(e.group, buf)
 	if attr == schema.AttrMemberUID {
 		return Attribute{Values: r.people}
 	}

@@ -166,7 +166,7 @@ func (v *View) Members(id schema.GroupID) ([]schema.Member, error) {
 	if err != nil {
 		return nil, err
 	}
-	return v.rosterOf(g).members(), nil
+	return v.rosterOf(g, nil).members(), nil
 }
 
 func (v *View) needRoster(g *store.Group) error {

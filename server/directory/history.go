@@ -231,5 +231,5 @@ func (v *View) MembersAt(id schema.GroupID, at time.Time) ([]schema.Member, erro
 	if v.manages(g) && then.Require.Empty() && then.Exclude.Empty() {
 		l.direct = then.Direct
 	}
-	return v.list(then.Effective, &l).members(), nil
+	return v.list(then.Effective, &l, nil).members(), nil
 }

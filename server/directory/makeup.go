@@ -70,7 +70,7 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 func (v *View) makeupNode(g *store.Group, relation Relation) *Makeup {
 	node := &Makeup{GroupSummary: summarise(g), Relation: relation, Gone: g.Gone}
 	if node.Counted = !g.Gone && v.needRoster(g) == nil; node.Counted {
-		r := v.rosterOf(g)
+		r := v.rosterOf(g, nil)
 		node.Members = len(r.people) + len(r.apps)
 	}
 	return node

@@ -139,7 +139,7 @@ func (v *View) Instructors(id schema.GroupID) []schema.Member {
 		return nil
 	}
 	l := v.listingOf(g)
-	return v.list(g.Instructors, &l).members()
+	return v.list(g.Instructors, &l, nil).members()
 }
 
 // describer returns a function for those whom the caller has found in g.

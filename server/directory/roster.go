@@ -19,34 +19,31 @@ type rosterKey struct {
 // sharedRosterSize is the size from which a roster is worth keeping for the next reader.
 const sharedRosterSize = 1000
 
-// rosterOf lists a group that the caller may view.
-func (v *View) rosterOf(g *store.Group) *roster {
+// rosterOf lists a group that the caller may view. It may use buf for the people.
+func (v *View) rosterOf(g *store.Group, buf []string) roster {
 	l, size := v.listingOf(g), g.Effective.Len()
 	personal := !l.direct.Empty() || v.self != nil && v.self.Exposure() > l.reach
 	if size < sharedRosterSize || personal {
-		return v.list(g.Effective, &l)
+		return v.list(g.Effective, &l, buf)
 	}
 	key := rosterKey{g.Num, l.reach}
 	r, found := v.rosters.get(key)
 	if !found {
-		r = v.list(g.Effective, &l)
+		r = v.list(g.Effective, &l, nil)
 		r.memo = &Memo{}
 		v.rosters.put(key, r, size)
 	}
 	return r
 }
 
-func (v *View) list(subjects store.Subjects, l *listing) *roster {
-	r := &roster{people: make([]string, 0, subjects.Len())}
-	for n := range subjects.All() {
-		switch s := v.snap.Subject(n); {
-		case !l.shows(s):
-		case s.Kind == schema.AppMember:
+func (v *View) list(subjects store.Subjects, l *listing, buf []string) (r roster) {
+	r.people = v.snap.AppendNames(buf, subjects, func(s *store.Subject) bool {
+		shown := l.shows(s)
+		if shown && s.Kind == schema.AppMember {
 			r.apps = append(r.apps, s.Name)
-		default:
-			r.people = append(r.people, s.Name)
 		}
-	}
+		return shown && s.Kind != schema.AppMember
+	})
 	return r
 }
 
@@ -62,7 +59,7 @@ func (v *View) listsAny(g *store.Group, peopleOnly bool) bool {
 	return false
 }
 
-func (r *roster) members() []schema.Member {
+func (r roster) members() []schema.Member {
 	members := make([]schema.Member, 0, len(r.people)+len(r.apps))
 	for _, name := range r.people {
 		members = append(members, schema.NetID(name).Member())

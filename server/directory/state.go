@@ -13,7 +13,7 @@ type state struct {
 	snap   *store.Snapshot
 	powers []empowering
 
-	rosters cache[rosterKey, *roster]
+	rosters cache[rosterKey, roster]
 	sorted  cache[fingerprint, []sortedEntry]
 }
 
