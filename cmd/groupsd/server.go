@@ -50,6 +50,7 @@ func runServer(ctx context.Context, opened *site, starts []func(*server) error, 
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	opened.background = inBackground
 	s := &server{site: opened, certs: keeper, metrics: prometheus.NewRegistry(), addresses: map[string]string{}}
 	s.tasks, s.ctx = errgroup.WithContext(ctx)
 	published := filepath.Join(runDir(s.dir), addressesFile)

@@ -38,6 +38,7 @@ type site struct {
 	eventCounts eventCounter
 	node        *replica.Node // nil unless it is served as a node of a cluster
 	pusher      *push.Pusher
+	background  func(work func()) // nil unless it is served
 }
 
 // siteNames are the settings that the stored data depends on.

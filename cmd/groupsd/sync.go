@@ -31,10 +31,11 @@ func (s *site) runner(cfg *config.Config) *job.Runner {
 			course.New(cfg.Course),
 			workforce.New(cfg.Workforce, workforceKey(s.dir, s.config)),
 		},
-		Source: sqlfeed.Source{Config: cfg.SQL, Files: feed.Folder(s.feedsDir(), cfg.Feeds), Dir: s.dir, Zone: cfg.Location()},
-		Feeds:  cfg.Feeds,
-		Guards: cfg.Guards,
-		Zone:   cfg.Location(),
+		Source:     sqlfeed.Source{Config: cfg.SQL, Files: feed.Folder(s.feedsDir(), cfg.Feeds), Dir: s.dir, Zone: cfg.Location()},
+		Feeds:      cfg.Feeds,
+		Guards:     cfg.Guards,
+		Zone:       cfg.Location(),
+		Background: s.background,
 	}
 }
 

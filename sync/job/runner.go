@@ -24,6 +24,8 @@ type Runner struct {
 	Guards Guards
 	// Zone is the campus's time zone, which decides "today".
 	Zone *time.Location
+	// Background, if set, is given each job's work, and returns once that is done.
+	Background func(work func())
 }
 
 // Options adjust one call of [Runner.Run].
@@ -77,7 +79,12 @@ func (r *Runner) Run(ctx context.Context, jobs []Job, opts Options) []*Report {
 	var preview *store.Snapshot
 	for _, j := range jobs {
 		run := &run{Runner: r, job: j, opts: opts, preview: preview}
-		report := run.do(ctx)
+		report := &run.report
+		if r.Background == nil {
+			run.do(ctx)
+		} else {
+			r.Background(func() { run.do(ctx) })
+		}
 		preview, reports = run.preview, append(reports, report)
 		if opts.Done != nil {
 			opts.Done(report)
@@ -104,7 +111,7 @@ type run struct {
 
 var errOvertaken = errors.New("a run that began later has already finished, so this one's feeds may be out of date")
 
-func (r *run) do(ctx context.Context) *Report {
+func (r *run) do(ctx context.Context) {
 	r.startSeq = r.Store.Snapshot().Seq()
 	r.report = Report{Job: r.job.Name(), DryRun: r.opts.DryRun, AsOf: r.opts.AsOf.Format(time.DateOnly), Started: r.Store.Now()}
 	planner, err := r.read(ctx)
@@ -119,7 +126,6 @@ func (r *run) do(ctx context.Context) *Report {
 		r.fail(ctx, err)
 	}
 	r.report.Finished = r.Store.Now()
-	return &r.report
 }
 
 func (r *run) progress(format string, args ...any) {
