@@ -18,6 +18,7 @@ type search struct {
 	filter   term
 	operands [4]term // room for filter's
 	sections []section
+	walker   walker
 
 	at        position // of the next entry to send
 	sizeLimit int
@@ -78,7 +79,7 @@ var spareSearches = sync.Pool{New: func() any { return new(search) }}
 
 func (s *search) release() {
 	s.endScan()
-	*s = search{renderer: s.emptied()}
+	*s = search{renderer: s.emptied(), walker: walker{each: s.walker.each}}
 	spareSearches.Put(s)
 }
 
@@ -99,15 +100,29 @@ func (v *View) sizeLimit(asked int) int {
 
 // walk visits the entries that match, from a position on, while visit returns true.
 func (s *search) walk(from position, visit func(position, entry) bool) {
-	at, more := from, true
-	each := func(number uint32, e entry) bool {
-		at.number = number
-		more = s.pace() && (s.match(&s.filter, e) != yes || visit(at, e))
-		return more
+	w := &s.walker
+	w.at, w.visit, w.more = from, visit, true
+	if w.each == nil {
+		w.each = s.examine
 	}
-	for first := from.number; more && at.section < len(s.sections); at.section, first = at.section+1, 0 {
-		s.sections[at.section](first, each)
+	for first := from.number; w.more && w.at.section < len(s.sections); w.at.section, first = w.at.section+1, 0 {
+		s.sections[w.at.section](first, w.each)
 	}
+}
+
+// walker is the state of a walk, kept in the search so that it leaves no garbage.
+type walker struct {
+	at    position
+	visit func(position, entry) bool
+	more  bool
+	each  func(number uint32, e entry) bool // the search's examine
+}
+
+func (s *search) examine(number uint32, e entry) bool {
+	w := &s.walker
+	w.at.number = number
+	w.more = s.pace() && (s.match(&s.filter, e) != yes || w.visit(w.at, e))
+	return w.more
 }
 
 // send writes one entry, or ends the search before it. A limit thus fails only
