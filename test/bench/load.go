@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -23,25 +25,66 @@ type figures struct {
 	p99, cpu  time.Duration
 }
 
-// measure warms the server up, checking every value, and then times it.
-func (l load) measure(ctx context.Context, o options) (figures, error) {
-	warm, cancel := context.WithTimeout(ctx, o.perJob/5)
-	defer cancel()
-	if _, err := l.drive(warm, o.connections, true); err != nil {
-		return figures{}, err
+// sample is what a stretch of load took.
+type sample struct {
+	latencies []time.Duration
+	elapsed   time.Duration
+}
+
+func (s sample) figures(cpu time.Duration) figures {
+	slices.Sort(s.latencies)
+	count := len(s.latencies)
+	return figures{float64(count) / s.elapsed.Seconds(), s.latencies[count*99/100], cpu / time.Duration(count)}
+}
+
+// turns is the number of stretches in which each load is timed.
+const turns = 10
+
+// measure warms each load's server up, checking every value, and then times them
+// in turns, so that a machine whose speed drifts treats them alike.
+func measure(ctx context.Context, o options, loads ...load) ([]figures, error) {
+	stretch := func(l load, length time.Duration, thorough bool) (sample, error) {
+		limited, cancel := context.WithTimeout(ctx, length)
+		defer cancel()
+		s, err := l.drive(limited, o.connections, thorough)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return s, fmt.Errorf("%s: %w", filepath.Base(l.server.cmd.Path), err)
+		}
+		return s, nil
 	}
-	timed, cancel := context.WithTimeout(ctx, o.perJob)
-	defer cancel()
-	f, err := l.drive(timed, o.connections, false)
-	return f, errors.Join(err, ctx.Err())
+	totals, cpuBefore := make([]sample, len(loads)), make([]time.Duration, len(loads))
+	for i, l := range loads {
+		_, err := stretch(l, o.perJob/5, true)
+		if err == nil {
+			cpuBefore[i], err = l.server.cpu()
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	for range turns {
+		for i, l := range loads {
+			s, err := stretch(l, o.perJob/turns, false)
+			if err != nil {
+				return nil, err
+			}
+			totals[i] = sample{append(totals[i].latencies, s.latencies...), totals[i].elapsed + s.elapsed}
+		}
+	}
+	all := make([]figures, len(loads))
+	for i, total := range totals {
+		// This includes what a server does between its turns, such as collecting garbage.
+		cpuAfter, err := loads[i].server.cpu()
+		if err != nil {
+			return nil, err
+		}
+		all[i] = total.figures(cpuAfter - cpuBefore[i])
+	}
+	return all, nil
 }
 
 // drive runs the load until ctx ends, and at least once on each connection.
-func (l load) drive(ctx context.Context, connections int, thorough bool) (figures, error) {
-	cpuBefore, err := l.server.cpu()
-	if err != nil {
-		return figures{}, err
-	}
+func (l load) drive(ctx context.Context, connections int, thorough bool) (sample, error) {
 	began := time.Now()
 	latencies := make([][]time.Duration, connections)
 	workers, ctx := errgroup.WithContext(ctx)
@@ -52,18 +95,10 @@ func (l load) drive(ctx context.Context, connections int, thorough bool) (figure
 		})
 	}
 	if err := workers.Wait(); err != nil {
-		return figures{}, err
+		return sample{}, err
 	}
 	elapsed := time.Since(began)
-	cpuAfter, err := l.server.cpu()
-
-	all := slices.Concat(latencies...)
-	slices.Sort(all)
-	return figures{
-		perSecond: float64(len(all)) / elapsed.Seconds(),
-		p99:       all[len(all)*99/100],
-		cpu:       (cpuAfter - cpuBefore) / time.Duration(len(all)),
-	}, err
+	return sample{slices.Concat(latencies...), elapsed}, nil
 }
 
 func (l load) work(ctx context.Context, next int, thorough bool) (latencies []time.Duration, err error) {

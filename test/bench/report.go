@@ -17,7 +17,7 @@ type report struct {
 	rows                            []jobRow
 	firstSync, nightlySync, slapadd usage
 	disk, memory                    struct{ ours, theirs int64 }
-	restart                         time.Duration
+	restart, busySync               time.Duration
 	idleCompare, busyCompare        figures
 	paging                          []pagingRow
 }
@@ -67,7 +67,7 @@ func (r *report) print(w io.Writer) {
 	fmt.Fprintf(t, "peak memory, nightly sync\t%s\t1000 MB\t%s\n", mega(r.nightlySync.peak), verdict(r.nightlySync.peak < 1e9))
 	fmt.Fprintf(t, "from a restart to the first bind\t%s\t2 s\t%s\n", seconds(r.restart), verdict(r.restart <= 2*time.Second))
 	if idle, busy := r.idleCompare.p99, r.busyCompare.p99; idle > 0 {
-		fmt.Fprintf(t, "compare's p99 during a sync\t%s\t3 x %s\t%s\n", micro(busy), micro(idle), verdict(busy <= 3*idle))
+		fmt.Fprintf(t, "compare's p99 during a sync of %s\t%s\t3 x %s\t%s\n", seconds(r.busySync), micro(busy), micro(idle), verdict(busy <= 3*idle))
 	}
 	t.Flush()
 

@@ -108,14 +108,17 @@ func (t *trial) runJobs(ctx context.Context) (err error) {
 			continue
 		}
 		log.Print(j.title)
-		row := jobRow{job: j}
-		if row.ours, err = j.load(t.model, t.ours).measure(ctx, t.options); err != nil {
-			return fmt.Errorf("groupsd, %s: %w", j.name, err)
-		}
+		loads := []load{j.load(t.model, t.ours)}
 		if j.target > 0 {
-			if row.theirs, err = j.load(t.model, t.theirs).measure(ctx, t.options); err != nil {
-				return fmt.Errorf("slapd, %s: %w", j.name, err)
-			}
+			loads = append(loads, j.load(t.model, t.theirs))
+		}
+		measured, err := measure(ctx, t.options, loads...)
+		if err != nil {
+			return fmt.Errorf("%s, %w", j.name, err)
+		}
+		row := jobRow{job: j, ours: measured[0]}
+		if j.target > 0 {
+			row.theirs = measured[1]
 		}
 		t.rows = append(t.rows, row)
 	}
@@ -162,7 +165,7 @@ func (t *trial) pageThrough(context.Context) error {
 }
 
 // compareDuringSync asks about a person whose groups the night does not change.
-func (t *trial) compareDuringSync(ctx context.Context) (err error) {
+func (t *trial) compareDuringSync(ctx context.Context) error {
 	if !t.jobs.MatchString(syncingJob) {
 		return nil
 	}
@@ -175,7 +178,8 @@ func (t *trial) compareDuringSync(ctx context.Context) (err error) {
 	if err := t.site.writeFeeds(true); err != nil {
 		return err
 	}
-	if t.idleCompare, err = l.measure(ctx, t.options); err != nil {
+	idle, err := measure(ctx, t.options, l)
+	if err != nil {
 		return err
 	}
 	syncing, done := context.WithCancel(ctx)
@@ -185,6 +189,10 @@ func (t *trial) compareDuringSync(ctx context.Context) (err error) {
 		done()
 		synced <- err
 	}()
-	t.busyCompare, err = l.drive(syncing, t.connections, false)
-	return errors.Join(err, <-synced)
+	busy, err := l.drive(syncing, t.connections, false)
+	if err = errors.Join(err, <-synced); err != nil {
+		return err
+	}
+	t.idleCompare, t.busyCompare, t.busySync = idle[0], busy.figures(0), busy.elapsed
+	return nil
 }
