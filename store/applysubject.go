@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/numset"
@@ -68,13 +69,18 @@ func (d *draft) newSubject(m schema.Member, state State) *Subject {
 // putPeople numbers new people in order of NetID. Results come in order of
 // number, and the order of a feed could tell who belongs together.
 func (d *draft) putPeople(people []schema.Person) {
-	sorted := make([]*schema.Person, len(people))
-	for i := range people {
-		sorted[i] = &people[i]
+	type place struct {
+		id string
+		at int
 	}
-	slices.SortStableFunc(sorted, func(a, b *schema.Person) int { return cmp.Compare(a.NetID, b.NetID) })
+	sorted := make([]place, len(people))
+	for i := range people {
+		sorted[i] = place{string(people[i].NetID), i}
+	}
+	slices.SortFunc(sorted, func(a, b place) int { return cmp.Or(strings.Compare(a.id, b.id), a.at-b.at) })
 	var returned []SubjectNum
-	for _, p := range sorted {
+	for _, next := range sorted {
+		p := &people[next.at]
 		s := d.Person(p.NetID)
 		switch {
 		case s == nil:

@@ -116,7 +116,7 @@ func (v *View) knownPlace(s *store.Subject, g *store.Group, named naming, member
 		return undefined
 	case !member:
 		return no
-	case named == byName && v.has(authorizes):
+	case named == byName && v.has(authorizes), s.Exposure() == schema.Listed: // every reach includes these
 		return yes
 	}
 	l := v.listingOf(g)

@@ -67,10 +67,13 @@ func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*stor
 		if c.rows[at].unknownCode && was.Suppression != schema.SuppressAll {
 			hidden++
 		}
-		if was.Person().Mail != "" {
-			if addressed++; people[at].Mail == "" {
-				unaddressed++
-			}
+		if people[at].Mail == "" && was.Person().Mail != "" {
+			unaddressed++
+		}
+	}
+	for at := 0; unaddressed > 0 && at < len(stored); at++ { // reading every record is slow
+		if was := stored[at]; was != nil && was.Person().Mail != "" {
+			addressed++
 		}
 	}
 	p.CountHarm("hide %s people for an unknown suppression code", hidden, p.People.Before)
