@@ -14,8 +14,14 @@ import (
 	berrors "go.etcd.io/bbolt/errors"
 )
 
+// boltFile is an open database and its file, which closes with it.
+type boltFile struct {
+	*bbolt.DB
+	file *os.File
+}
+
 // openDB opens the file alone. Its errors wrap their cause once.
-func openDB(path string, opts Options, createFlags int) (*bbolt.DB, error) {
+func openDB(path string, opts Options, createFlags int) (*boltFile, error) {
 	file, err := os.OpenFile(path, os.O_RDWR|createFlags, 0o600)
 	if err != nil {
 		return nil, err
@@ -45,7 +51,7 @@ func openDB(path string, opts Options, createFlags int) (*bbolt.DB, error) {
 		return db.View(func(tx *bbolt.Tx) error { return checkFile(tx, file) })
 	})
 	if err == nil {
-		return db, nil
+		return &boltFile{db, file}, nil
 	}
 	if db != nil {
 		_ = db.Close()
@@ -126,24 +132,5 @@ func checkFile(tx *bbolt.Tx, file *os.File) error {
 			return fmt.Errorf("%w (meta page %d has a wrong checksum)", ErrDamaged, page)
 		}
 	}
-	return checkPageLengths(tx)
-}
-
-// checkPageLengths finds a page that claims to run past the end of the file.
-// bbolt would go through all the pages that it claims, in a check or a write.
-func checkPageLengths(tx *bbolt.Tx) error {
-	pages := int(tx.Size()) / tx.DB().Info().PageSize
-	for id := 0; id < pages; id++ {
-		page, err := tx.Page(id)
-		if err != nil {
-			return err
-		}
-		if page.Type == "free" {
-			continue
-		}
-		if id += page.OverflowCount; id >= pages {
-			return fmt.Errorf("%w (page %d has a wrong length)", ErrDamaged, page.ID)
-		}
-	}
-	return nil
+	return checkPages(tx, file)
 }

@@ -35,6 +35,9 @@ func (s *Store) Check(ctx context.Context) (*Snapshot, error) {
 }
 
 func (s *Store) checkDisk(ctx context.Context) (*Snapshot, error) {
+	if err := s.view(func(tx *bbolt.Tx) error { return checkPages(tx, s.db.file) }); err != nil {
+		return nil, err
+	}
 	snap, err := s.load()
 	if err != nil {
 		return nil, err
@@ -43,7 +46,7 @@ func (s *Store) checkDisk(ctx context.Context) (*Snapshot, error) {
 		return nil, fmt.Errorf("%w (%s)", ErrDamaged, fault)
 	}
 	return snap, s.view(func(tx *bbolt.Tx) error {
-		if err := errors.Join(snap.checkLog(tx), checkPageLengths(tx), checkBranches(tx), ctx.Err()); err != nil {
+		if err := errors.Join(snap.checkLog(tx), checkLookups(tx), ctx.Err()); err != nil {
 			return err
 		}
 		// This comes last: it runs where a memory fault cannot be caught.
@@ -152,9 +155,8 @@ func sameGroup(a, b *Group) bool {
 		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries)
 }
 
-// checkBranches looks up every key. That reads the keys of the branch pages,
-// which a scan does not, while a memory fault can still be caught.
-func checkBranches(tx *bbolt.Tx) error {
+// checkLookups finds a record that a scan reaches but a lookup does not.
+func checkLookups(tx *bbolt.Tx) error {
 	return tx.ForEach(func(name []byte, b *bbolt.Bucket) error {
 		if b == nil {
 			return fmt.Errorf("%w (%q is not a bucket)", ErrDamaged, name)

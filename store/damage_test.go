@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -110,6 +111,53 @@ func TestDamageNeverGivesAWrongAnswer(t *testing.T) {
 	}
 	if reported < 75 {
 		t.Errorf("only %d rounds were reported", reported)
+	}
+}
+
+// bbolt would meet these with a fault that cannot be caught, or never return.
+func TestADamagedPageIsNamedWhileServingAndOnOpening(t *testing.T) {
+	const second = pageHeaderSize + elementSize
+	branch := func(tx *bbolt.Tx) uint64 { return uint64(tx.Bucket([]byte(subjectBucket)).Root()) }
+	buckets := func(tx *bbolt.Tx) uint64 { return uint64(tx.Cursor().Bucket().Root()) }
+	for name, c := range map[string]struct {
+		page   func(*bbolt.Tx) uint64
+		damage func(page []byte, id uint64)
+		want   string
+	}{
+		"overlong branch key": {branch, func(page []byte, _ uint64) {
+			binary.NativeEndian.PutUint32(page[second+keySizeAt:], 1<<26)
+		}, "has a record that lies outside it"},
+		"branch that is its own child": {branch, func(page []byte, id uint64) {
+			binary.NativeEndian.PutUint64(page[second+childAt:], id)
+		}, "is wrongly referred to"},
+		"too many children": {branch, func(page []byte, _ uint64) {
+			binary.NativeEndian.PutUint16(page[pageCountAt:], 1<<15)
+		}, "has a wrong number of keys"},
+		"key outside a small bucket": {buckets, func(page []byte, _ uint64) {
+			small := page[bytes.Index(page, []byte(metaBucket))+len(metaBucket)+bucketHeaderSize:]
+			binary.NativeEndian.PutUint32(small[second+leafFlagsSize:], 1<<16)
+		}, "has a record that lies outside it"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f, _ := filled(t)
+			var id uint64
+			f.must(f.view(func(tx *bbolt.Tx) error { id = c.page(tx); return nil }))
+			whole, err := os.ReadFile(f.path)
+			f.must(err)
+			c.damage(whole[id*uint64(os.Getpagesize()):], id)
+			_, err = f.db.file.WriteAt(whole, 0)
+			f.must(err)
+			path := filepath.Join(t.TempDir(), "damaged")
+			f.must(os.WriteFile(path, whole, 0o600))
+
+			_, checked := f.Check(t.Context())
+			_, opened := Open(path, Options{})
+			for _, err := range []error{checked, opened} {
+				if !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), fmt.Sprintf("page %d %s", id, c.want)) {
+					t.Errorf("got %v", err)
+				}
+			}
+		})
 	}
 }
 

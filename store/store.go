@@ -48,7 +48,7 @@ type Options struct {
 
 // Store is an open database. It is safe for concurrent use.
 type Store struct {
-	db     *bbolt.DB
+	db     *boltFile
 	config Config
 	log    zerolog.Logger
 	now    func() time.Time
@@ -102,7 +102,7 @@ func Open(path string, opts Options) (*Store, error) {
 	return start(db, opts)
 }
 
-func start(db *bbolt.DB, opts Options) (*Store, error) {
+func start(db *boltFile, opts Options) (*Store, error) {
 	s := &Store{db: db, config: opts.Config, log: opts.Log, now: opts.Now, writing: make(turn, 1), applying: make(turn, 1)}
 	if s.config == (Config{}) {
 		s.config = DefaultConfig()
