@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,7 +26,7 @@ func (d Dates) equal(e Dates) bool {
 // Calendar holds terms in order. Its methods take a day as midnight UTC.
 type Calendar []Dates
 
-var calendars = store.NewTable[Calendar]("course-calendar")
+var calendars = store.NewTable[Calendar](period.CalendarTable)
 
 // StoredCalendar returns the calendar as of the last sync that was applied.
 func StoredCalendar(snap *store.Snapshot) (Calendar, error) {
