@@ -37,7 +37,7 @@ func TestSourcesAndNames(t *testing.T) {
 		"uw_org_267_apptdeptbdgt_2015_061630_studemp": {"tutor", "Student employee appointments in budget 061630"},
 		"uw_org_256_distbdgt_2015_060600_faculty":     {"prof", "Faculty paid from budget 060600"},
 		"uw_org_310_distbdgt_2015_075700_studemp":     {"guest", "Student employees paid from budget 075700"},
-		"uw_org_310_homedeptbdgt_2015_075700_staff":   {"gone staff", "Staff assigned to Home Dept Budget 075700"},
+		"uw_org_310_homedeptbdgt_2015_075700_staff":   {"staff", "Staff assigned to Home Dept Budget 075700"},
 		"uw_org_007_apptdeptbdgt_2015_000001_faculty": {"", "Academic personnel holding appointments in budget 000001"},
 	} {
 		c.Want(id, want.members)
@@ -133,4 +133,30 @@ func TestCodesStatusesAndDates(t *testing.T) {
 	c.Want("uw_org_007_apptdeptbdgt_2015_000001_staff", "b c d e i leave new oneday p t")
 	c.Want("uw_org_007_homedepdbdt_2015_000001_staff", "ended leave new oneday separated soon")
 	c.Want("uw_org_007_apptdeptbdgt_2017_000001_staff", "next")
+}
+
+func TestHomeBudgetHoldsOnlyTheEmployed(t *testing.T) {
+	const home = "uw_org_310_homedepdbdt_2015_075700_staff"
+	c := synced(t)
+	night := func(day, members string) {
+		t.Helper()
+		c.Today = day
+		c.Night()
+		c.Want(home, members)
+	}
+	c.Append("requests", "310,homedepdbdt,,staff,")
+	c.Append("appointments", "stranger,2015,,,075700,C,S,,", "tutor,2015,,,075700,C,S,,")
+	night("2016-02-01", "staff stranger tutor")
+
+	// Neither a spoilt row nor a departure outweighs the people feed.
+	c.Replace("people", "Staff,On Leave", "Staff,Terminated")
+	c.Replace("appointments", "L,2015-07-01", "L,soon")
+	c.Drop("people", "gone,")
+	c.Drop("people", "tutor,")
+	night("2016-02-02", "stranger")
+	night("2016-04-01", "stranger")
+	night("2016-04-02", "stranger")
+
+	c.Append("people", "gone,personal,,Gail,Smith,,,,,,Staff,Active,N,N,N,N,,,,,0")
+	night("2016-04-03", "gone stranger")
 }

@@ -4,17 +4,12 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
 func (p *payroll) plan(plan *job.Plan) error {
 	groups, shelter := job.NewGroups(plan, &p.roll), p.doubts.Shelter(plan.Snapshot)
-	facultyTypes := wordSet(p.config.FacultyWorkerTypes)
-	notFaculty := func(person job.Person) bool {
-		s := groups.Subject(person)
-		return s == nil || !facultyTypes[feed.Word(s.Person().WorkerType)]
-	}
+	workers := newWorkers(plan.Snapshot, p.config)
 	var unfed [len(sourceColumns)]int
 	for _, n := range p.order {
 		w := p.wanted[n]
@@ -26,13 +21,14 @@ func (p *payroll) plan(plan *job.Plan) error {
 			return err
 		}
 		members := p.rosters[rosterKey{n.budget, n.biennium, sources[n.source], n.class}]
-		if w.facultyOnly {
-			members = slices.DeleteFunc(slices.Clone(members), notFaculty)
-		}
 		keep := shelter.Within(job.Scope(n.budget))
 		if s := sources[n.source]; p.columns != nil && !slices.Contains(p.columns, sourceColumns[s]) {
 			unfed[s]++
 			keep = func(schema.NetID) bool { return true }
+		}
+		if eligible, sheltered := workers.eligible(sources[n.source], w.facultyOnly), keep; eligible != nil {
+			members = slices.DeleteFunc(slices.Clone(members), func(person job.Person) bool { return !eligible(p.roll.NetID(person)) })
+			keep = func(id schema.NetID) bool { return sheltered != nil && eligible(id) && sheltered(id) }
 		}
 		groups.Set(job.Group{
 			ID: id, Kind: classKinds[n.class], Profile: n.profile(w.budgetName, w.facultyOnly, p.config.Notice),

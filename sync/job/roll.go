@@ -34,3 +34,6 @@ func (r *Roll) Find(id schema.NetID) (Person, bool) {
 	p, ok := r.index[id]
 	return p, ok
 }
+
+// NetID returns the NetID at a position.
+func (r *Roll) NetID(p Person) schema.NetID { return r.ids[p] }

@@ -125,15 +125,32 @@ func Rows(format string, first, end int) string {
 // Sync runs one job, which must end with the result want.
 func (c *Campus) Sync(name string, want job.Result) *job.Report {
 	c.t.Helper()
-	day, err := time.Parse(time.DateOnly, c.Today)
-	c.Check(err)
 	jobs, err := c.Choose(name)
 	c.Check(err)
-	report := c.Run(c.t.Context(), jobs, job.Options{AsOf: day})[0]
+	report := c.run(jobs)[0]
 	if report.Result != want {
 		c.t.Fatalf("on %s, %s should be %s: %+v", c.Today, name, want, *report)
 	}
 	return report
+}
+
+// Night runs every job, and none may be held or fail.
+func (c *Campus) Night() []*job.Report {
+	c.t.Helper()
+	reports := c.run(c.Jobs)
+	for _, report := range reports {
+		if report.Result != job.Applied && report.Result != job.Unchanged {
+			c.t.Fatalf("on %s: %+v", c.Today, *report)
+		}
+	}
+	return reports
+}
+
+func (c *Campus) run(jobs []job.Job) []*job.Report {
+	c.t.Helper()
+	day, err := time.Parse(time.DateOnly, c.Today)
+	c.Check(err)
+	return c.Run(c.t.Context(), jobs, job.Options{AsOf: day})
 }
 
 // Absent is what [Campus.Members] gives for a group that does not exist.
