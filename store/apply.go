@@ -21,11 +21,13 @@ type draft struct {
 	copied          map[GroupNum]*Group // the groups that this draft may write
 	edited          map[GroupNum]*edit  // those whose own data was touched
 	changedSubjects []SubjectNum
-	reshown         []SubjectNum          // people whose exposure changed
-	resolved        map[string]SubjectNum // the NetIDs that fed groups gain
-
-	entry Entry
-	steps []groupStep
+	reshown         []SubjectNum              // people whose exposure changed
+	resolved        map[string]SubjectNum     // the NetIDs that fed groups gain
+	renamed         Subjects                  // people whose NetID changed
+	turned          map[GroupNum][]SubjectNum // see [Turns]
+	needs           int                       // the oldest format whose release applies the change rightly
+	entry           Entry
+	steps           []groupStep
 }
 
 // edit collects what happens to one group.
@@ -75,9 +77,10 @@ func (s *Snapshot) fork(c *ChangeSet) *draft {
 		people: s.people.fork(), peopleCount: s.peopleCount, apps: s.apps.fork(),
 		groupNames: s.groupNames.fork(), ids: s.ids.fork(), goneIDs: s.goneIDs.fork(),
 		expiring: s.expiring.fork(), rows: s.rows.fork(), revisions: s.revisions.fork(),
+		formers: s.formers.fork(), departed: s.departed, folded: s.folded, turns: s.turns.Fork(),
 		loaded: s.loaded, curated: s.curated, subjectIndex: s.subjectIndex, groupIndex: s.groupIndex,
 	}
-	return &draft{Snapshot: next, old: s, change: c, copied: map[GroupNum]*Group{}, edited: map[GroupNum]*edit{}}
+	return &draft{Snapshot: next, old: s, change: c, needs: 1, turned: map[GroupNum][]SubjectNum{}, copied: map[GroupNum]*Group{}, edited: map[GroupNum]*edit{}}
 }
 
 // newUUID derives a UUID from the change set's ID, which is never shown, so
@@ -89,13 +92,16 @@ func (d *draft) newUUID(kind byte, num uint32) uuid.UUID {
 // record notes what really changed: the log entry, each group's step of
 // history, timestamps and indexes.
 func (d *draft) record() {
-	var stepped, described, renamed, joined, parted []GroupNum
+	var described, renamed, joined, parted []GroupNum
 	for _, n := range slices.Sorted(maps.Keys(d.edited)) {
 		before, after := d.old.Group(n), d.Group(n)
 		d.reschedule(n, before, after)
-		if step, changed := diffGroup(before, after, d.edited[n]); changed {
+		if step, changed := d.diffGroup(before, after, d.edited[n]); changed {
 			step.num = n
-			d.steps, stepped = append(d.steps, step), append(stepped, n)
+			d.steps = append(d.steps, step)
+		}
+		if before != nil && after != nil {
+			d.stampMakeup(before, after)
 		}
 		existed, exists := before != nil && !before.Gone, after != nil && !after.Gone
 		switch {
@@ -104,7 +110,7 @@ func (d *draft) record() {
 			if !existed || before.DisplayName != after.DisplayName {
 				renamed = append(renamed, n)
 			}
-		case exists && !slices.Equal(before.Holders(schema.Admin), after.Holders(schema.Admin)):
+		case exists && d.holdersDiffer(before.Holders(schema.Admin), after.Holders(schema.Admin)):
 			after.HiddenAdminsModified = d.time
 		case existed && !exists:
 			d.entry.Deleted = append(d.entry.Deleted, Deletion{ID: before.ID, UUID: before.UUID})
@@ -118,7 +124,9 @@ func (d *draft) record() {
 	}
 	d.curated = d.curated.Union(numset.Of(joined...)).Minus(numset.Of(parted...))
 	d.entry.Change = Change{Seq: d.seq, Time: d.time, Author: d.change.Author, Reason: d.change.Reason}
-	d.entry.stepped, d.entry.Described = numset.Of(stepped...), numset.Of(described...)
+	d.entry.Described = numset.Of(described...)
+	d.completeSteps()
+	d.recordTurns()
 	d.entry.Subjects = numset.Of(d.changedSubjects...)
 	d.subjectIndex = d.subjectIndex.after(d.entry.Subjects)
 	d.groupIndex = d.groupIndex.after(numset.Of(renamed...))

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
@@ -44,6 +45,9 @@ func (d *draft) applyGroup(c *GroupChange) error {
 	if err == nil {
 		err = d.applyLinks(g, c)
 	}
+	for i := 0; i < len(c.Cut) && err == nil; i++ {
+		err = d.cut(g, c.Cut[i])
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", c.ID, err)
 	}
@@ -82,7 +86,7 @@ func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
 		d.copied[n], *d.groups.Edit(uint32(n)) = g, g
 	}
 	g := d.editGroup(n)
-	g.Kind, g.Gone = c.Kind, false
+	g.Kind, g.Gone, g.Terms = c.Kind, false, noTerms
 	d.enterID(g)
 	return g
 }
@@ -94,9 +98,10 @@ func (s *Snapshot) enterID(g *Group) {
 
 // deleteGroup leaves g Gone. buryUncited drops it, unless it is still cited.
 func (d *draft) deleteGroup(g *Group) {
+	last := &Terms{Suspended: g.Direct.Union(g.Effective)}
 	d.changeDirect(g, Subjects{}, g.Direct)
+	g.Gone, g.Marks, g.Terms = true, schema.Marks{}, last
 	d.setLinks(g, Links{})
-	g.Gone, g.Marks, g.Terms = true, schema.Marks{}, noTerms
 	d.ids.delete(g.ID)
 	if g.revivable() {
 		d.goneIDs.set(g.ID, g.Num)
@@ -108,11 +113,19 @@ func (d *draft) deleteGroup(g *Group) {
 func (g *Group) revivable() bool { return g.Kind.Fed() && g.Kind != schema.RuleGroup }
 
 func (d *draft) buryUncited() {
-	for n := range d.edited {
-		if g := d.Group(n); g.Gone && d.CitedBy(n).Empty() {
+	for again := true; again; {
+		again = false
+		for _, n := range slices.Collect(maps.Keys(d.edited)) {
+			g := d.Group(n)
+			if g == nil || !g.Gone || !d.CitedBy(n).Empty() {
+				continue
+			}
 			if d.goneIDs.get(g.ID) == n {
 				d.goneIDs.delete(g.ID)
 			}
+			// The copy that a cut left may be the last to cite another.
+			again = again || g.Links != noLinks
+			d.setLinks(g, Links{})
 			*d.groups.Edit(uint32(n)) = nil
 		}
 	}
@@ -154,22 +167,28 @@ func (d *draft) intern(notice string) string {
 // entryDiffers reports whether anything changed that every caller can see.
 func (d *draft) entryDiffers(before, after *Group) bool {
 	return before.ID != after.ID || before.Profile != after.Profile || before.Marks != after.Marks ||
-		!before.Senders.Equal(after.Senders) || !slices.Equal(d.old.shownAdmins(before), d.shownAdmins(after))
+		!before.Senders.Equal(after.Senders) || d.holdersDiffer(d.old.shownAdmins(before), d.shownAdmins(after))
 }
 
 func (s *Snapshot) shownAdmins(g *Group) []Holder {
-	return slices.DeleteFunc(g.Holders(schema.Admin), func(h Holder) bool {
-		return h.Subject != 0 && s.Subject(h.Subject).Exposure() > schema.RoleHidden
-	})
+	return slices.DeleteFunc(g.Holders(schema.Admin), s.hides)
 }
 
-// editAdministered marks the groups that have an admin whose exposure changed,
+func (s *Snapshot) hides(h Holder) bool {
+	return h.Subject != 0 && s.Subject(h.Subject).Exposure() > schema.RoleHidden
+}
+
+func (d *draft) holdersDiffer(before, after []Holder) bool {
+	return !slices.Equal(before, after) || slices.ContainsFunc(after, func(h Holder) bool { return d.renamed.Has(h.Subject) })
+}
+
+// editAdministered marks the groups that have an admin whose exposure or NetID changed,
 // since their entries may now differ.
 func (d *draft) editAdministered() {
-	if len(d.reshown) == 0 {
+	reshown := numset.Of(d.reshown...).Union(d.renamed)
+	if reshown.Empty() {
 		return
 	}
-	reshown := numset.Of(d.reshown...)
 	theirs := func(grant Grant) bool { return grant.Role == schema.Admin && reshown.Has(grant.Subject) }
 	for n := range d.curated.All() {
 		if slices.ContainsFunc(d.Group(n).Grants, theirs) {

@@ -11,7 +11,7 @@ import (
 var errFedDraws = errors.New("a fed group cannot draw on other groups")
 
 func (d *draft) applyLinks(g *Group, c *GroupChange) error {
-	if len(c.Unlink)+len(c.Link)+len(c.Revoke)+len(c.Grant) == 0 && c.Rule == "" {
+	if len(c.Unlink)+len(c.Link)+len(c.Revoke)+len(c.Grant)+len(c.Unfollow)+len(c.Follow) == 0 && c.Rule == "" {
 		return nil
 	}
 	links := *g.Links
@@ -29,6 +29,12 @@ func (d *draft) applyLinks(g *Group, c *GroupChange) error {
 		}
 		set := links.related(l.Relation)
 		*set = set.With(h.Group)
+	}
+	for _, id := range c.Unfollow {
+		links.Follow = links.Follow.Minus(d.among(links.Follow, id))
+	}
+	for _, id := range c.Follow {
+		links.Follow, d.needs = links.Follow.Union(d.among(links.Sources(), id)), 2
 	}
 	links.Grants = slices.DeleteFunc(slices.Clone(links.Grants), func(grant Grant) bool {
 		return slices.Contains(c.Revoke, Assignment{grant.Role, d.NameOf(grant.Holder)})
@@ -59,16 +65,19 @@ func (s *Snapshot) among(groups Groups, id schema.GroupID) Groups {
 }
 
 // holder resolves a name that is to be given something.
-func (s *Snapshot) holder(m schema.Member) (Holder, error) {
+func (d *draft) holder(m schema.Member) (Holder, error) {
 	switch m.Kind {
 	case schema.AnyoneMember:
 		return Holder{Anyone: true}, nil
 	case schema.GroupMember:
-		if g := s.GroupByID(schema.GroupID(m.Name)); g != nil {
+		if g := d.GroupByID(schema.GroupID(m.Name)); g != nil {
 			return Holder{Group: g.Num}, nil
 		}
 	default:
-		if subject := s.Named(m); subject != nil && subject.State == Active {
+		if subject := d.Named(m); subject != nil && subject.State != Placeholder {
+			if subject.State == Left {
+				d.needs = 2
+			}
 			return Holder{Subject: subject.Num}, nil
 		}
 	}
@@ -90,6 +99,8 @@ func (s *Snapshot) NameOf(h Holder) schema.Member {
 
 // setLinks replaces g's links and keeps citedBy true.
 func (d *draft) setLinks(g *Group, links Links) {
+	links.Follow = links.Follow.Filter(links.DrawsOn)
+	links.Orphaned = !g.Gone && (g.Orphaned || g.hasAdmin()) && !links.hasAdmin()
 	before, after := g.cited().Without(g.Num), links.cited().Without(g.Num)
 	for n := range before.Minus(after).All() {
 		*d.citedBy.Edit(uint32(n)) = d.CitedBy(n).Without(g.Num)
@@ -103,4 +114,8 @@ func (d *draft) setLinks(g *Group, links Links) {
 	if g.Links = &links; links.equal(noLinks) {
 		g.Links = noLinks
 	}
+}
+
+func (l *Links) hasAdmin() bool {
+	return slices.ContainsFunc(l.Grants, func(grant Grant) bool { return grant.Role == schema.Admin })
 }

@@ -13,7 +13,11 @@ func (d *draft) applyMembers(g *Group, c *GroupChange) error {
 		var subjects []SubjectNum
 		var nested Groups
 		for _, m := range c.Remove {
-			if s := d.Named(m); s != nil {
+			s := d.Named(m)
+			if s == nil && m.Kind == schema.PersonMember && g.Kind.Fed() {
+				s = d.Bearer(schema.NetID(m.Name))
+			}
+			if s != nil {
 				subjects = append(subjects, s.Num)
 			} else if m.Kind == schema.GroupMember {
 				nested = nested.Union(d.among(g.Nested, schema.GroupID(m.Name)))
@@ -33,7 +37,7 @@ func (d *draft) applyMembers(g *Group, c *GroupChange) error {
 func (s *Snapshot) numbers(ids []schema.NetID) Subjects {
 	nums := make([]SubjectNum, len(ids))
 	for i, id := range ids {
-		nums[i] = s.personNum(string(id))
+		nums[i] = s.bearerNum(string(id))
 	}
 	return numset.Of(nums...)
 }
@@ -60,7 +64,13 @@ func (d *draft) addMembers(g *Group, members []schema.Member, until Stamp) error
 		}
 	}
 	addedSubjects, addedGroups := numset.Of(subjects...), numset.Of(nested...)
-	d.changeDirect(g, addedSubjects, Subjects{})
+	absent := addedSubjects.Intersect(d.departed)
+	if g.Kind.Fed() || absent.Empty() {
+		d.changeDirect(g, addedSubjects, Subjects{})
+	} else {
+		d.changeDirect(g, addedSubjects.Minus(absent), Subjects{})
+		g.Terms = &Terms{Suspended: g.Suspended.Union(absent), Expiries: g.Expiries}
+	}
 	if len(nested) > 0 {
 		links := *g.Links
 		links.Nested = links.Nested.Union(addedGroups)

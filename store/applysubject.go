@@ -13,6 +13,9 @@ import (
 func (d *draft) applySubjects() error {
 	c := d.change
 	d.retire(c.Retire)
+	if err := d.rename(c.Renames); err != nil {
+		return err
+	}
 	d.putPeople(c.People)
 	d.leave(c.Leave)
 	d.editAdministered()
@@ -29,6 +32,7 @@ func (d *draft) applySubjects() error {
 		d.editSubject(subject.Num).Login = &change.Login
 	}
 	d.addPlaceholders()
+	d.trackDeparted(d.changedSubjects)
 	return nil
 }
 
@@ -79,13 +83,18 @@ func (d *draft) putPeople(people []schema.Person) {
 	}
 	slices.SortFunc(sorted, func(a, b place) int { return cmp.Or(strings.Compare(a.id, b.id), a.at-b.at) })
 	var returned []SubjectNum
+	heirs := map[SubjectNum]SubjectNum{}
 	for _, next := range sorted {
 		p := &people[next.at]
 		s := d.Person(p.NetID)
 		switch {
-		case s == nil:
-			s = d.newSubject(p.NetID.Member(), Active)
-			s.record, s.Affiliations, s.Suppression = pack(p), p.Affiliations, p.Suppression
+		// A Placeholder's own number would tell that another feed named it first.
+		case s == nil, s.State == Placeholder && d.change.format != 1:
+			arrived := d.newSubject(p.NetID.Member(), Active)
+			arrived.record, arrived.Affiliations, arrived.Suppression = pack(p), p.Affiliations, p.Suppression
+			if s != nil {
+				arrived.UUID, heirs[s.Num] = s.UUID, arrived.Num
+			}
 			continue
 		case s.State == Active && s.Person() == *p:
 			continue
@@ -96,11 +105,15 @@ func (d *draft) putPeople(people []schema.Person) {
 		if s.State == Placeholder {
 			s.Created = d.time // the earlier time would tell of an enrollment or an appointment
 		}
-		if s.State != Active {
+		if s.State == Active {
+			d.dateOwners(s, p.Owners)
+		} else {
 			s.State, s.Since, s.NameModified = Active, d.time, d.time
+			s.annotate(func(a *annex) { a.leftInSight = false })
 		}
 		d.rewrite(s, p)
 	}
+	d.fold(heirs)
 	d.shiftMembers(numset.Of(returned...), func(g *Group, back Subjects) {
 		back = back.Intersect(g.Suspended)
 		d.changeDirect(g, back, Subjects{})
@@ -138,6 +151,7 @@ func (d *draft) leave(ids []schema.NetID) {
 	for _, id := range ids {
 		if s := d.Person(id); s != nil && s.State == Active {
 			s = d.editSubject(s.Num)
+			s.annotate(func(a *annex) { a.leftInSight = s.Exposure() <= schema.RoleHidden })
 			d.erase(s, Left)
 			s.Since = cmp.Or(StampOf(d.change.LeftOn), d.time)
 			leavers = append(leavers, s.Num)
@@ -171,8 +185,11 @@ func (d *draft) retire(members []schema.Member) {
 	var places []Groups
 	for _, m := range members {
 		if s := d.Named(m); s != nil {
-			d.erase(d.editSubject(s.Num), Retired)
+			s = d.editSubject(s.Num)
+			d.erase(s, Retired)
+			s.Since = d.time
 			d.dropName(m)
+			d.enterFormer(s)
 			nums, places = append(nums, s.Num), append(places, d.MemberOf(s.Num))
 		}
 	}
@@ -212,7 +229,7 @@ func (d *draft) addPlaceholders() {
 		}
 		for _, m := range c.Add {
 			if _, seen := d.resolved[m.Name]; !seen && m.Kind == schema.PersonMember {
-				if d.resolved[m.Name] = d.personNum(m.Name); d.resolved[m.Name] == 0 {
+				if d.resolved[m.Name] = d.bearerNum(m.Name); d.resolved[m.Name] == 0 {
 					unknown = append(unknown, m.Name)
 				}
 			}

@@ -29,6 +29,8 @@ type ChangeSet struct {
 	// Retire ends people or applications for good. They lose every membership
 	// and role, and their names become free.
 	Retire []schema.Member
+	// Renames give people other NetIDs, all at once, so two may swap.
+	Renames []NetIDChange
 	// People are added, or replace the rows with their NetIDs. One who had Left
 	// gets back their suspended memberships.
 	People []schema.Person
@@ -45,7 +47,14 @@ type ChangeSet struct {
 
 	// Forget drops the history before it. [Store.Update] sets it.
 	Forget time.Time
+
+	// format is that of the record which brought the set from a cluster, or 0.
+	format int
 }
+
+// NetIDChange gives someone who is or was in the people feed another NetID. They
+// keep all that they have, and gain the places of a Placeholder that held it.
+type NetIDChange struct{ From, To schema.NetID }
 
 // Author tells who made a change.
 type Author struct {
@@ -74,7 +83,8 @@ type GroupChange struct {
 	Rule    string // if not empty, the new rule
 
 	// Remove, then Add, change the direct members and nested groups. In a fed
-	// group an unknown NetID becomes a Placeholder; elsewhere those added must be Active.
+	// group an unknown NetID becomes a Placeholder; elsewhere those added must be
+	// Active, or have Left and are then suspended.
 	Remove, Add []schema.Member
 	// Until ends the memberships in Add. If it is zero, they have no end.
 	Until time.Time
@@ -83,6 +93,11 @@ type GroupChange struct {
 
 	Unlink, Link  []Link
 	Revoke, Grant []Assignment
+	// Unfollow, then Follow, change which sources' links follow. A mark ends with its last link.
+	Unfollow, Follow []schema.GroupID
+	// Cut ends every use of these hand-kept or rule groups, and lets no one in by it:
+	// where dropping a link could, it is turned to a Gone copy of the group.
+	Cut []schema.GroupID
 }
 
 // Creation says what kind of group to make.
@@ -123,7 +138,7 @@ type Assignment struct {
 
 // Empty reports whether the set asks for nothing.
 func (c *ChangeSet) Empty() bool {
-	return len(c.Retire)+len(c.People)+len(c.Leave)+len(c.Apps)+len(c.Logins)+len(c.Groups)+len(c.Rows) == 0
+	return len(c.Retire)+len(c.Renames)+len(c.People)+len(c.Leave)+len(c.Apps)+len(c.Logins)+len(c.Groups)+len(c.Rows) == 0
 }
 
 // plainChangeSet has no methods, which gob would otherwise call.

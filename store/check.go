@@ -127,7 +127,8 @@ func (s *Snapshot) difference(t *Snapshot) string {
 		a, b := *s.Subject(n), *t.Subject(n)
 		sameLogin := a.Login == b.Login || a.Login != nil && b.Login != nil &&
 			a.Login.Secret == b.Login.Secret && a.Login.RevokedAt == b.Login.RevokedAt && slices.Equal(a.Login.Issued, b.Login.Issued)
-		if a.Login = b.Login; a != b || !sameLogin || !s.MemberOf(n).Equal(t.MemberOf(n)) {
+		sameRest := reflect.DeepEqual(a.annex, b.annex) && reflect.DeepEqual(s.Turns(n), t.Turns(n))
+		if a.Login, a.annex = b.Login, b.annex; a != b || !sameLogin || !sameRest || !s.MemberOf(n).Equal(t.MemberOf(n)) {
 			return a.Member().String()
 		}
 	}
@@ -137,6 +138,7 @@ func (s *Snapshot) difference(t *Snapshot) string {
 		}
 	}
 	if !s.curated.Equal(t.curated) || !s.expiring.equal(&t.expiring, Groups.Equal) || !s.rows.equal(&t.rows, same) ||
+		!s.departed.Equal(t.departed) || !s.folded.Equal(t.folded) || !s.formers.equal(&t.formers, same) ||
 		s.peopleCount != t.peopleCount || !s.apps.equal(&t.apps, same) || !s.ids.equal(&t.ids, same) || !s.goneIDs.equal(&t.goneIDs, same) {
 		return "an index"
 	}
@@ -152,6 +154,7 @@ func sameGroup(a, b *Group) bool {
 	return a.sameDefinition(b.Definition) && a.Authority == b.Authority && a.UUID == b.UUID &&
 		a.Created == b.Created && a.Modified == b.Modified && a.HiddenAdminsModified == b.HiddenAdminsModified && a.RosterModified == b.RosterModified &&
 		a.Direct.Equal(b.Direct) && a.Effective.Equal(b.Effective) && a.Instructors.Equal(b.Instructors) &&
+		a.RollModified == b.RollModified && a.Regranted == b.Regranted && a.Relinked == b.Relinked && a.Doubtful.Equal(b.Doubtful) &&
 		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries)
 }
 

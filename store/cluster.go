@@ -67,7 +67,8 @@ type Record struct {
 	Position
 	// Previous is the change set that it was planned to follow.
 	Previous uuid.UUID `json:"previous"`
-	// Format is the writer's. A node with an older one would drop what it does not know.
+	// Format is the oldest that applies the set rightly, so that nodes which have
+	// yet to be upgraded can follow for as long as nothing new is used.
 	Format int    `json:"format"`
 	Data   []byte `json:"-"`
 }
@@ -80,10 +81,13 @@ func (s *Store) commitThrough(ctx context.Context, write Write, snap *Snapshot, 
 		return nil, err
 	}
 	record := Record{Position: Position{c.Seq, c.ID}, Previous: snap.lastChange, Format: format, Data: data}
-	return s.commitRecord(snap, record, func() error { return write.Append(ctx, record) })
+	return s.commitRecord(snap, record, func(needs int) error {
+		record.Format = needs
+		return write.Append(ctx, record)
+	})
 }
 
-func (s *Store) commitRecord(snap *Snapshot, r Record, agree func() error) (*Snapshot, error) {
+func (s *Store) commitRecord(snap *Snapshot, r Record, agree func(needs int) error) (*Snapshot, error) {
 	if r.Format > format {
 		return nil, fmt.Errorf("it has format %d, and this groupsd reads up to format %d; install a newer groupsd", r.Format, format)
 	}
@@ -94,6 +98,7 @@ func (s *Store) commitRecord(snap *Snapshot, r Record, agree func() error) (*Sna
 	if r.Position != (Position{snap.seq + 1, c.ID}) || r.Previous != snap.lastChange {
 		return nil, fmt.Errorf("%w: change %d does not follow this node's change %d", ErrDiverged, r.Seq, snap.seq)
 	}
+	c.format = r.Format
 	return s.commit(snap, &c, agree)
 }
 

@@ -22,22 +22,49 @@ func (e *CycleError) Error() string {
 	return "a group cannot draw on itself: " + strings.Join(names, " -> ")
 }
 
-// flatten returns g's effective members, from its direct members and those of
-// its sources. It looks only at what narrow keeps of each set.
-func flatten(g *Group, source func(GroupNum) Subjects, narrow func(Subjects) Subjects) Subjects {
+// flatten returns g's effective and doubtful members, from its direct members and
+// those of its sources. It looks only at what narrow keeps of each set. Doubt
+// counts against a person on both sides of an exclusion, so that no deletion of a
+// source, at any depth, can let anyone in.
+func flatten(g *Group, source func(GroupNum) *Group, departed Subjects, narrow func(Subjects) Subjects) (members, doubtful Subjects) {
+	switch {
+	case g.Gone:
+		return Subjects{}, narrow(g.Suspended)
+	case !g.Draws():
+		return narrow(g.Direct), Subjects{}
+	}
+	var doubts []Subjects
+	for n := range g.Sources().All() {
+		doubts = append(doubts, narrow(source(n).Doubtful))
+	}
+	sure := func(n GroupNum) Subjects { return source(n).Effective }
+	possible := func(n GroupNum) Subjects { return source(n).Effective.Union(source(n).Doubtful) }
+	members = combine(g, sure, possible, narrow)
+	if inDoubt := numset.Union(doubts); !inDoubt.Empty() {
+		doubtful = combine(g, possible, sure, inDoubt.Intersect).Minus(members)
+	}
+	if !g.Exclude.Empty() {
+		members = members.Minus(departed)
+	}
+	return members, doubtful
+}
+
+func combine(g *Group, admitted, barred func(GroupNum) Subjects, narrow func(Subjects) Subjects) Subjects {
 	parts := []Subjects{narrow(g.Direct)}
 	for n := range g.Nested.All() {
-		parts = append(parts, narrow(source(n)))
+		parts = append(parts, narrow(admitted(n)))
 	}
 	members := numset.Union(parts)
 	for n := range g.Require.All() {
-		members = members.Intersect(source(n))
+		members = members.Intersect(admitted(n))
 	}
 	for n := range g.Exclude.All() {
-		members = members.Minus(source(n))
+		members = members.Minus(barred(n))
 	}
 	return members
 }
+
+func differing(a, b Subjects) Subjects { return a.Minus(b).Union(b.Minus(a)) }
 
 func whole(s Subjects) Subjects { return s }
 
@@ -51,13 +78,18 @@ type propagation struct {
 	moved   map[GroupNum]Subjects // who joined or left each settled group
 	flips   []uint64              // subject<<32 | group, for each of those
 
-	relinked []GroupNum // their sources changed
-	touched  [schema.Exposures][]GroupNum
+	departing Subjects   // who departed or returned
+	relinked  []GroupNum // their sources changed
+	touched   [schema.Exposures][]GroupNum
 }
 
 func (d *draft) propagate() error {
 	roots := slices.Sorted(maps.Keys(d.edited))
-	p := propagation{draft: d, pending: d.Dependents(roots...), moved: map[GroupNum]Subjects{}}
+	departing := differing(d.old.departed, d.departed)
+	if !departing.Empty() {
+		roots = slices.AppendSeq(roots, d.curated.Filter(func(n GroupNum) bool { return d.Group(n) != nil && !d.Group(n).Exclude.Empty() }).All())
+	}
+	p := propagation{draft: d, pending: d.Dependents(roots...), moved: map[GroupNum]Subjects{}, departing: departing}
 	for _, n := range slices.Concat(roots, slices.Collect(maps.Keys(p.pending))) {
 		if err := p.settle(n); err != nil {
 			return err
@@ -76,6 +108,11 @@ func (p *propagation) stampRosters() {
 			for n := range p.MemberOf(subject).Intersect(p.old.MemberOf(subject)).All() {
 				p.touch(n, int(min(was, is)), int(max(was, is)))
 			}
+		}
+	}
+	for subject := range p.renamed.All() {
+		for n := range p.MemberOf(subject).Intersect(p.old.MemberOf(subject)).All() {
+			p.touch(n, int(p.Subject(subject).Exposure()), schema.Exposures)
 		}
 	}
 	for n := range p.Dependents(p.relinked...) {
@@ -140,21 +177,26 @@ func (p *propagation) settle(n GroupNum) error {
 // rejudge brings group n's effective members up to date, given that its sources' are.
 func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 	before, g := p.old.Group(n), p.Group(n)
-	var all, is Subjects
+	var all, is, allDoubtful, doubtful Subjects
 	if before != nil {
-		all = before.Effective
+		all, allDoubtful = before.Effective, before.Doubtful
 	}
 	narrow := whole
 	if before != nil && g != nil && before.sameSources(g.Links) {
 		if e := p.edited[n]; e != nil {
 			suspects = append(suspects, numset.Of(e.members...))
 		}
-		narrow = numset.Union(suspects).Intersect
+		if !g.Exclude.Empty() {
+			suspects = append(suspects, p.departing)
+		}
+		if !g.Gone && !before.Gone {
+			narrow = numset.Union(suspects).Intersect
+		}
 	} else if before != nil && g != nil {
 		p.relinked = append(p.relinked, n)
 	}
 	if g != nil {
-		is = flatten(g, func(source GroupNum) Subjects { return p.Group(source).Effective }, narrow)
+		is, doubtful = flatten(g, p.Group, p.departed, narrow)
 	}
 	was := narrow(all)
 	joined, left := is.Minus(was), was.Minus(is)
@@ -164,6 +206,13 @@ func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 		for subject := range moved.All() {
 			p.flips = append(p.flips, uint64(subject)<<32|uint64(n))
 		}
+		if before != nil && g != nil && p.confers(g) {
+			p.turned[n] = slices.AppendSeq(p.turned[n], moved.All())
+		}
+	}
+	if redoubted := differing(narrow(allDoubtful), doubtful); g != nil && !redoubted.Empty() {
+		p.moved[n] = p.moved[n].Union(redoubted)
+		p.copyGroup(n).Doubtful = differing(allDoubtful, redoubted)
 	}
 	switch {
 	case g == nil:

@@ -34,11 +34,22 @@ type Group struct {
 	// with the sources, at any depth.
 	RosterModified [schema.Exposures]Stamp
 
+	// RollModified is when a hand-kept group's direct and suspended members, taken
+	// together, last changed, or 0.
+	RollModified Stamp
+	// Regranted is when a group, or anyone, last gained or lost a role that views.
+	// Relinked follows that too, with such roles of those who are not hidden, the
+	// sources, the classification and Gone. Each is 0 until then.
+	Regranted, Relinked Stamp
+
 	// Direct holds the people and applications that were added to the group itself.
 	Direct Subjects
 	// Effective is Direct and the nested groups' members, less those who are
-	// outside a required group or inside an excluded one.
+	// outside a required group or inside an excluded one. An exclusion also keeps
+	// out its group's Doubtful, and [Snapshot.Departed].
 	Effective Subjects
+	// Doubtful are no members, but might be if no group were Gone.
+	Doubtful Subjects
 	// Instructors are those of a course group's Direct who teach it.
 	Instructors Subjects
 	*Terms
@@ -46,7 +57,8 @@ type Group struct {
 
 // Terms holds the conditions on a hand-kept group's direct members.
 type Terms struct {
-	// Suspended were direct members when they left the people feed.
+	// Suspended were direct members when they left the people feed. In a Gone
+	// group they are its last members.
 	Suspended Subjects
 	Expiries  []Expiry // sorted by holder
 }
@@ -70,6 +82,12 @@ type Links struct {
 	Senders                  Groups  // whose members may mail the group
 	Grants                   []Grant // sorted by role, then holder
 	Rule                     string  // a rule group's expression
+	// Follow holds the sources whose links a job moves to their successors.
+	Follow Groups
+	// Origins holds, in the Gone copy that a cut left, what the group drew on at any depth.
+	Origins Groups
+	// Orphaned is set while a group that has had an admin has none.
+	Orphaned bool
 }
 
 // Most groups are fed and share these, so that Links and Terms are never nil.
@@ -129,7 +147,7 @@ func (l *Links) Holders(role schema.Role) []Holder {
 
 // cited returns every group that l names.
 func (l *Links) cited() Groups {
-	cited := l.Sources().Union(l.Senders)
+	cited := l.Sources().Union(l.Senders).Union(l.Origins)
 	for _, g := range l.Grants {
 		if g.Group != 0 {
 			cited = cited.With(g.Group)
@@ -139,7 +157,8 @@ func (l *Links) cited() Groups {
 }
 
 func (l *Links) equal(m *Links) bool {
-	return l == m || l.sameSources(m) && l.Senders.Equal(m.Senders) && l.Rule == m.Rule && slices.Equal(l.Grants, m.Grants)
+	return l == m || l.sameSources(m) && l.Senders.Equal(m.Senders) && l.Rule == m.Rule && slices.Equal(l.Grants, m.Grants) &&
+		l.Follow.Equal(m.Follow) && l.Origins.Equal(m.Origins) && l.Orphaned == m.Orphaned
 }
 
 func (l *Links) sameSources(m *Links) bool {

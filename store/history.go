@@ -21,25 +21,35 @@ type groupStep struct {
 	before         *Definition // nil if it did not change
 	added, removed Subjects
 	timed          []Expiry
+	// suspended joined Suspended, and unsuspended left it.
+	suspended, unsuspended Subjects
+	used, unused           []Use
 }
 
+// departures stands for a group in history, whose members are [Snapshot.Departed].
+const departures GroupNum = 0
+
 // diffGroup compares two versions of a group, either of which may be nil.
-func diffGroup(before, after *Group, e *edit) (step groupStep, changed bool) {
+func (d *draft) diffGroup(before, after *Group, e *edit) (step groupStep, changed bool) {
 	switch {
 	case before == nil && after == nil:
 		return step, false
 	case before == nil:
-		return groupStep{created: true, added: after.Direct, timed: e.timed}, true
+		return groupStep{created: true, added: after.Direct, suspended: after.Suspended, timed: e.timed}, true
 	case after == nil:
-		return groupStep{before: &before.Definition, removed: before.Direct}, true
+		return groupStep{before: &before.Definition, removed: before.Direct, unsuspended: before.Suspended}, true
 	}
 	touched := numset.Of(e.members...)
-	was, is := touched.Intersect(before.Direct), touched.Intersect(after.Direct)
+	was, is := d.unfold(touched.Intersect(before.Direct)), touched.Intersect(after.Direct)
 	step = groupStep{added: is.Minus(was), removed: was.Minus(is), timed: e.timed}
+	if before.Terms != after.Terms {
+		suspended := d.unfold(before.Suspended)
+		step.suspended, step.unsuspended = after.Suspended.Minus(suspended), suspended.Minus(after.Suspended)
+	}
 	if !before.sameDefinition(after.Definition) {
 		step.before = &before.Definition
 	}
-	return step, step.before != nil || !was.Equal(is) || len(e.timed) > 0
+	return step, step.before != nil || !was.Equal(is) || len(e.timed)+step.suspended.Len()+step.unsuspended.Len() > 0
 }
 
 // Step is what one change set did to a group.
@@ -49,6 +59,10 @@ type Step struct {
 	Before, After  *Definition
 	Added, Removed Subjects // direct members
 	Timed          []Expiry // ends that were set or, with a zero At, lifted
+	// Suspended joined [Terms.Suspended], and Unsuspended left it.
+	Suspended, Unsuspended Subjects
+	// Used and Unused are the uses of the group by others that began and ended.
+	Used, Unused []Use
 }
 
 // History returns the kept steps of a group up to snap, the newest first.
@@ -76,7 +90,10 @@ func (s *Snapshot) history(tx *bbolt.Tx, n GroupNum) ([]Step, error) {
 		var step groupStep
 		err = historyBucket.decode(key, value, func(c *wire.Codec) { s.describeStep(c, &step) })
 		stored = append(stored, step)
-		steps = append(steps, Step{Change: change, Added: step.added, Removed: step.removed, Timed: step.timed})
+		steps = append(steps, Step{
+			Change: change, Added: s.unfold(step.added), Removed: s.unfold(step.removed), Timed: step.timed,
+			Suspended: s.unfold(step.suspended), Unsuspended: s.unfold(step.unsuspended), Used: step.used, Unused: step.unused,
+		})
 		return true, err
 	})
 	if err != nil {
@@ -92,13 +109,14 @@ func (s *Snapshot) history(tx *bbolt.Tx, n GroupNum) ([]Step, error) {
 			definition = step.before
 		}
 		steps[i].Before = definition
+		steps[i].inferSuspensions()
 	}
 	slices.Reverse(steps)
 	return steps, nil
 }
 
 // Past holds a group and all that it drew on, as they were at some time. Only
-// their numbers, definitions, and direct and effective members are filled in.
+// their numbers, definitions, and members of each kind are filled in.
 // One that did not exist then is missing.
 type Past map[GroupNum]*Group
 
@@ -117,12 +135,28 @@ func (s *Store) Past(snap *Snapshot, n GroupNum, at time.Time) (Past, error) {
 		if stamp < stored.horizon {
 			return fmt.Errorf("%w: it starts at %s", ErrForgotten, stored.horizon.Time().Format(time.RFC3339))
 		}
-		return past.add(tx, snap, n, stamp)
+		departed, err := snap.departedAt(tx, stamp)
+		if err != nil {
+			return err
+		}
+		return past.add(tx, snap, n, stamp, departed)
 	})
 	return past, err
 }
 
-func (p Past) add(tx *bbolt.Tx, snap *Snapshot, n GroupNum, at Stamp) error {
+func (s *Snapshot) departedAt(tx *bbolt.Tx, at Stamp) (Subjects, error) {
+	// Format 1 kept no departures, but erasing a leaver's name was dated.
+	departed := s.departed.Filter(func(n SubjectNum) bool { return s.Subject(n).NameModified <= at })
+	steps, err := s.history(tx, departures)
+	for _, step := range steps {
+		if step.Time > at {
+			departed = departed.Minus(step.Added).Union(step.Removed)
+		}
+	}
+	return departed, err
+}
+
+func (p Past) add(tx *bbolt.Tx, snap *Snapshot, n GroupNum, at Stamp, departed Subjects) error {
 	if p[n] != nil {
 		return nil
 	}
@@ -131,28 +165,29 @@ func (p Past) add(tx *bbolt.Tx, snap *Snapshot, n GroupNum, at Stamp) error {
 		return err
 	}
 	var definition *Definition
-	var direct Subjects
+	var direct, suspended Subjects
 	if g := snap.Group(n); g != nil {
-		definition, direct = &g.Definition, g.Direct
+		definition, direct, suspended = &g.Definition, g.Direct, g.Suspended
 	}
 	for _, step := range steps {
 		if step.Time > at {
 			definition, direct = step.Before, direct.Minus(step.Added).Union(step.Removed)
+			suspended = suspended.Minus(step.Suspended).Union(step.Unsuspended)
 		}
 	}
 	if definition == nil {
 		return nil
 	}
-	g := &Group{Num: n, Definition: *definition, Direct: direct, Terms: noTerms}
+	g := &Group{Num: n, Definition: *definition, Direct: direct, Terms: &Terms{Suspended: suspended}}
 	for source := range g.Sources().All() {
-		if err := p.add(tx, snap, source, at); err != nil {
+		if err := p.add(tx, snap, source, at, departed); err != nil {
 			return err
 		}
 		if p[source] == nil {
 			return historyBucket.damaged(numKey(source), "a source's history is missing")
 		}
 	}
-	g.Effective = flatten(g, func(source GroupNum) Subjects { return p[source].Effective }, whole)
+	g.Effective, g.Doubtful = flatten(g, func(source GroupNum) *Group { return p[source] }, departed, whole)
 	p[n] = g
 	return nil
 }

@@ -83,7 +83,7 @@ func (s *Store) InstallImage(ctx context.Context, image io.Reader) error {
 	}
 	defer db.Close()
 	source := &Store{db: db}
-	snap, err := source.load()
+	snap, err := source.loadCurrent()
 	if err != nil {
 		return err
 	}

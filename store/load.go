@@ -1,10 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"go.etcd.io/bbolt"
 	"golang.org/x/sync/errgroup"
@@ -18,7 +20,7 @@ func (s *Store) load() (*Snapshot, error) {
 	snap := &Snapshot{}
 	var counts census
 	err := s.view(func(tx *bbolt.Tx) error {
-		if err := checkFormat(tx); err != nil {
+		if _, err := checkFormat(tx); err != nil {
 			return err
 		}
 		return metaBucket.read(tx, headerKey, func(c *wire.Codec) { snap.describe(c, &counts) })
@@ -29,33 +31,17 @@ func (s *Store) load() (*Snapshot, error) {
 	snap.loaded = snap.lastChange
 	// The parts fill different fields.
 	var parts errgroup.Group
-	parts.Go(func() error { return s.view(snap.loadSubjects) })
+	subjects := sync.OnceValue(func() error { return s.view(snap.loadSubjects) })
+	parts.Go(subjects)
 	parts.Go(func() error { return s.view(func(tx *bbolt.Tx) error { return snap.loadRows(tx, counts.rows) }) })
-	parts.Go(func() error { return s.view(func(tx *bbolt.Tx) error { return snap.loadGroups(tx, counts.groups) }) })
+	parts.Go(func() error {
+		return s.view(func(tx *bbolt.Tx) error { return snap.loadGroups(tx, counts.groups, subjects) })
+	})
 	if err := parts.Wait(); err != nil {
 		return nil, err
 	}
 	snap.subjectIndex, snap.groupIndex = snap.subjectIndex.after(Subjects{}), snap.groupIndex.after(Groups{})
 	return snap, nil
-}
-
-func checkFormat(tx *bbolt.Tx) error {
-	if tx.Bucket([]byte(metaBucket)) == nil {
-		return fmt.Errorf("%w (it holds no groupsd data)", ErrDamaged)
-	}
-	var version int
-	if err := metaBucket.read(tx, formatKey, func(c *wire.Codec) { wire.Int(c, &version) }); err != nil {
-		return err
-	}
-	if version > format {
-		return fmt.Errorf("the database has format %d, and this groupsd reads up to format %d; install a newer groupsd", version, format)
-	}
-	for _, b := range allBuckets {
-		if tx.Bucket([]byte(b)) == nil {
-			return b.damaged(nil, "the bucket is missing")
-		}
-	}
-	return nil
 }
 
 func (b bucket) checkCount(found, want int) error {
@@ -67,6 +53,7 @@ func (b bucket) checkCount(found, want int) error {
 
 func (s *Snapshot) loadSubjects(tx *bbolt.Tx) error {
 	found := 0
+	var absent []SubjectNum
 	err := subjectBucket.scan(tx, nil, func(key, value []byte) (bool, error) {
 		found++
 		if binary.BigEndian.Uint32(key) != uint32(found) {
@@ -75,14 +62,20 @@ func (s *Snapshot) loadSubjects(tx *bbolt.Tx) error {
 		subject := s.subjects.Edit(uint32(found))
 		subject.Num = SubjectNum(found)
 		err := subjectBucket.decode(key, value, subject.describe)
-		if err == nil && subject.State != Retired {
+		if subject.State == Retired {
+			s.enterFormer(subject)
+		} else {
 			s.enterName(subject)
+		}
+		if subject.State != Active {
+			absent = append(absent, subject.Num)
 		}
 		return true, err
 	})
 	if err != nil {
 		return err
 	}
+	s.trackDeparted(absent)
 	return subjectBucket.checkCount(found, int(s.lastSubject))
 }
 
@@ -97,7 +90,7 @@ func (s *Snapshot) loadRows(tx *bbolt.Tx, want int) error {
 	return rowBucket.checkCount(s.rows.len(), want)
 }
 
-func (s *Snapshot) loadGroups(tx *bbolt.Tx, want int) error {
+func (s *Snapshot) loadGroups(tx *bbolt.Tx, want int, awaitSubjects func() error) error {
 	var groups []*Group
 	err := groupBucket.scan(tx, nil, func(key, value []byte) (bool, error) {
 		g := &Group{Num: GroupNum(binary.BigEndian.Uint32(key))}
@@ -119,7 +112,7 @@ func (s *Snapshot) loadGroups(tx *bbolt.Tx, want int) error {
 		return true, rosterBucket.decode(key, value, groups[rosters-1].describeRoster)
 	})
 	if err == nil {
-		err = rosterBucket.checkCount(rosters, want)
+		err = cmp.Or(rosterBucket.checkCount(rosters, want), awaitSubjects())
 	}
 	if err != nil {
 		return err
@@ -133,18 +126,19 @@ func (s *Snapshot) loadGroups(tx *bbolt.Tx, want int) error {
 // with the code that keeps membership current, so each checks the other.
 func (s *Snapshot) deriveMembership(groups []*Group) {
 	done := make([]bool, s.lastGroup+1)
-	var effective func(GroupNum) Subjects
-	effective = func(n GroupNum) Subjects {
+	var derive func(GroupNum) *Group
+	derive = func(n GroupNum) *Group {
 		g := s.Group(n)
 		if !done[n] {
-			done[n], g.Effective = true, flatten(g, effective, whole)
+			done[n] = true
+			g.Effective, g.Doubtful = flatten(g, derive, s.departed, whole)
 		}
-		return g.Effective
+		return g
 	}
 	// Count each subject's groups, then fill one array from the back.
 	ends := make([]int, s.lastSubject+1)
 	for _, g := range groups {
-		for n := range effective(g.Num).All() {
+		for n := range derive(g.Num).Effective.All() {
 			ends[n]++
 		}
 	}
@@ -199,11 +193,17 @@ func (s *Snapshot) loadStamps(tx *bbolt.Tx) error {
 			g.RosterModified = stamps
 		}
 	}
+	for n, turns := range saved.turns {
+		if turns != nil {
+			*s.turns.Edit(uint32(n)) = turns
+		}
+	}
 	for seq := saved.seq + 1; seq <= s.seq; seq++ {
 		var e Entry
 		if err := logBucket.read(tx, seqKey(seq), e.describe); err != nil {
 			return err
 		}
+		s.applyTurns(&e)
 		for rank, groups := range e.Rosters {
 			for n := range groups.All() {
 				if g := s.Group(n); g != nil {

@@ -28,9 +28,10 @@ type Entry struct {
 	Subjects  Subjects
 	Described Groups                   // were created, or their Modified moved
 	Rosters   [schema.Exposures]Groups // their RosterModified moved, by rank
+	Rolls     Groups                   // their RollModified moved
 	Deleted   []Deletion
-
-	stepped Groups // have a step of history
+	stepped   Groups // have a step of history
+	turns     []groupTurn
 }
 
 // Deletion names a group that was deleted.

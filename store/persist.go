@@ -63,10 +63,12 @@ func (d *draft) persistGroup(w *writer, n GroupNum) int {
 		return -1
 	}
 	if before == nil || before.Modified != after.Modified || before.HiddenAdminsModified != after.HiddenAdminsModified ||
+		before.Relinked != after.Relinked || before.Regranted != after.Regranted ||
 		!before.sameDefinition(after.Definition) {
 		w.write(groupBucket, key, func(c *wire.Codec) { d.describeGroup(c, after) })
 	}
-	if before == nil || before.Terms != after.Terms || !before.Direct.Equal(after.Direct) || !before.Instructors.Equal(after.Instructors) {
+	if before == nil || before.Terms != after.Terms || before.RollModified != after.RollModified ||
+		!before.Direct.Equal(after.Direct) || !before.Instructors.Equal(after.Instructors) {
 		w.write(rosterBucket, key, after.describeRoster)
 	}
 	if before == nil {
@@ -97,6 +99,10 @@ func (s *Snapshot) persistStamps(w *writer) {
 		if g := s.Group(GroupNum(n)); g != nil {
 			r.stamps[n] = g.RosterModified
 		}
+	}
+	r.turns = make([]*Turns, s.lastSubject+1)
+	for n := range r.turns {
+		r.turns[n] = s.turns.Get(uint32(n))
 	}
 	w.write(metaBucket, stampsKey, r.describe)
 }

@@ -8,8 +8,9 @@ import (
 )
 
 // format is the version of what this file and bucket.go describe. Any change to
-// them needs a new version and a migration.
-const format = 1
+// them needs a new version and a migration. Format 2 only adds optional parts,
+// so the records of format 1 are read as they are.
+const format = 2
 
 // census counts the records that have no dense numbering, so that a lost one is noticed.
 type census struct{ groups, rows int }
@@ -52,6 +53,17 @@ func (s *Subject) describe(c *wire.Codec) {
 		wire.List(c, &l.Issued, wire.String)
 		wire.Int(c, &l.RevokedAt)
 	})
+	if c.More(s.annex != nil) {
+		wire.Optional(c, &s.annex, func(c *wire.Codec, a *annex) {
+			wire.Int(c, &a.successor)
+			wire.Bool(c, &a.folded)
+			wire.Bool(c, &a.leftInSight)
+			wire.List(c, &a.named, func(c *wire.Codec, o *ownerSince) {
+				wire.String(c, &o.name)
+				wire.Int(c, &o.at)
+			})
+		})
+	}
 }
 
 func (h *header) describeGroup(c *wire.Codec, g *Group) {
@@ -60,8 +72,12 @@ func (h *header) describeGroup(c *wire.Codec, g *Group) {
 	wire.Fixed(c, g.UUID[:])
 	wire.Int(c, &g.Created)
 	describeAfter(c, g.Created, &g.Modified)
-	if g.HiddenAdminsModified != 0 || c.Unread() { // most groups' records end before it
+	if c.More(g.HiddenAdminsModified != 0 || g.Relinked != 0) {
 		describeAfter(c, g.Created, &g.HiddenAdminsModified)
+	}
+	if c.More(g.Relinked != 0) {
+		wire.Int(c, &g.Relinked)
+		describeAfter(c, g.Relinked, &g.Regranted)
 	}
 }
 
@@ -80,7 +96,25 @@ func (h *header) describeDefinition(c *wire.Codec, d *Definition) {
 	for _, flag := range [...]*bool{&d.Exchange, &d.Google, &d.OpenToAll, &d.Gone} {
 		wire.Bool(c, flag)
 	}
-	describeShared(c, &d.Links, noLinks, func(c *wire.Codec, l *Links) {
+	describeLinks(c, &d.Links)
+}
+
+// describeLinks starts with the number of parts that follow, since links do not end a record.
+func describeLinks(c *wire.Codec, links **Links) {
+	l, parts := *links, 2
+	switch {
+	case c.Reading(), l == noLinks:
+		l, parts = noLinks, 0
+	case l.Follow.Empty() && l.Origins.Empty() && !l.Orphaned:
+		parts = 1
+	}
+	if wire.Int(c, &parts); c.Reading() {
+		if parts > 0 {
+			l = new(Links)
+		}
+		*links = l
+	}
+	if parts > 0 {
 		for _, set := range [...]*Groups{&l.Nested, &l.Require, &l.Exclude, &l.Senders} {
 			wire.Set(c, set)
 		}
@@ -89,7 +123,12 @@ func (h *header) describeDefinition(c *wire.Codec, d *Definition) {
 			g.describe(c)
 		})
 		wire.String(c, &l.Rule)
-	})
+	}
+	if parts > 1 {
+		wire.Set(c, &l.Follow)
+		wire.Set(c, &l.Origins)
+		wire.Bool(c, &l.Orphaned)
+	}
 }
 
 func (g *Group) describeRoster(c *wire.Codec) {
@@ -99,6 +138,9 @@ func (g *Group) describeRoster(c *wire.Codec) {
 		wire.Set(c, &t.Suspended)
 		wire.List(c, &t.Expiries, describeExpiry)
 	})
+	if c.More(g.RollModified != 0) {
+		wire.Int(c, &g.RollModified)
+	}
 }
 
 // describeShared moves a part that is stored as absent when it is the shared empty one.
@@ -147,6 +189,13 @@ func (e *Entry) describe(c *wire.Codec) {
 		wire.String(c, &d.ID)
 		wire.Fixed(c, d.UUID[:])
 	})
+	if c.More(!e.Rolls.Empty() || len(e.turns) > 0) {
+		wire.Set(c, &e.Rolls)
+		wire.List(c, &e.turns, func(c *wire.Codec, t *groupTurn) {
+			wire.Int(c, &t.group)
+			wire.Set(c, &t.subjects)
+		})
+	}
 }
 
 func (h *header) describeStep(c *wire.Codec, s *groupStep) {
@@ -155,13 +204,24 @@ func (h *header) describeStep(c *wire.Codec, s *groupStep) {
 	wire.Set(c, &s.added)
 	wire.Set(c, &s.removed)
 	wire.List(c, &s.timed, describeExpiry)
+	if c.More(s.suspended.Len()+s.unsuspended.Len()+len(s.used)+len(s.unused) > 0) {
+		wire.Set(c, &s.suspended)
+		wire.Set(c, &s.unsuspended)
+		for _, uses := range [...]*[]Use{&s.used, &s.unused} {
+			wire.List(c, uses, func(c *wire.Codec, u *Use) {
+				wire.Int(c, &u.By)
+				wire.String(c, &u.Way)
+			})
+		}
+	}
 }
 
-// rosterStamps holds each group's RosterModified as of one change set. Later
-// ones are in the log, so a change that reaches many groups rewrites none of them.
+// rosterStamps holds each group's RosterModified, and each subject's turns, as of
+// one change set. Later ones are in the log, so a change that reaches many groups rewrites none of them.
 type rosterStamps struct {
 	seq    uint64
 	stamps [][schema.Exposures]Stamp // by group number
+	turns  []*Turns                  // by subject number
 }
 
 func (r *rosterStamps) describe(c *wire.Codec) {
@@ -172,5 +232,18 @@ func (r *rosterStamps) describe(c *wire.Codec) {
 			describeAfter(c, last, &stamps[rank])
 			last = stamps[rank]
 		}
+	})
+	if c.More(true) {
+		wire.List(c, &r.turns, func(c *wire.Codec, t **Turns) { wire.Optional(c, t, describeTurns) })
+	}
+}
+
+func describeTurns(c *wire.Codec, t *Turns) {
+	wire.Int(c, &t.Forgotten)
+	last := t.Forgotten
+	wire.List(c, &t.kept, func(c *wire.Codec, kept *keptTurn) {
+		wire.Int(c, &kept.group)
+		describeAfter(c, last, &kept.at)
+		last = kept.at
 	})
 }

@@ -15,28 +15,29 @@ import (
 
 // model is the store without numbers, indexes or incremental work.
 type model struct {
-	active map[string]bool
-	groups map[string]*modelGroup
+	active, departed map[string]bool
+	groups           map[string]*modelGroup
 }
 
 type modelGroup struct {
-	fed, gone                bool
-	direct, nested           map[string]time.Time // to the end, if there is one
-	require, exclude, paused map[string]bool
+	fed, gone                      bool
+	direct, nested                 map[string]time.Time // to the end, if there is one
+	require, exclude, paused, last map[string]bool
 }
 
-func (m *model) has(id, person string) bool {
+// has tells whether a person is surely in a group or, with doubt, would be if no group were gone.
+func (m *model) has(id, person string, doubt bool) bool {
 	g := m.groups[id]
 	_, in := g.direct[person]
-	in = in && !g.paused[person]
+	in = in && !g.paused[person] || doubt && g.gone && g.last[person]
 	for source := range g.nested {
-		in = in || m.has(source, person)
+		in = in || m.has(source, person, doubt)
 	}
 	for source := range g.require {
-		in = in && m.has(source, person)
+		in = in && m.has(source, person, doubt)
 	}
 	for source := range g.exclude {
-		in = in && !m.has(source, person)
+		in = in && !m.has(source, person, !doubt) && !m.departed[person]
 	}
 	return in
 }
@@ -64,7 +65,7 @@ func (m *model) rosters() map[string]string {
 	rosters := map[string]string{}
 	for id, g := range m.groups {
 		if !g.gone {
-			rosters[id] = strings.Join(slices.DeleteFunc(slices.Clone(simPeople), func(p string) bool { return !m.has(id, p) }), " ")
+			rosters[id] = strings.Join(slices.DeleteFunc(slices.Clone(simPeople), func(p string) bool { return !m.has(id, p, false) }), " ")
 		}
 	}
 	return rosters
@@ -108,6 +109,10 @@ func (m *model) step(random *rand.Rand, now time.Time, c *ChangeSet) (cycle bool
 		change.Remove, change.Unlink = []schema.Member{source.Member()}, []Link{{Requires, source}, {Excludes, source}}
 	case op == 11 && g.fed:
 		g.gone, change.Delete = true, true
+		clear(g.last)
+		for person := range g.direct {
+			g.last[person] = true
+		}
 		clear(g.direct)
 	default:
 		change.Profile = &schema.Profile{DisplayName: person, Notice: other}
@@ -121,6 +126,15 @@ func (m *model) step(random *rand.Rand, now time.Time, c *ChangeSet) (cycle bool
 func (m *model) movePerson(random *rand.Rand, c *ChangeSet) {
 	person, op := simPeople[random.IntN(len(simPeople))], random.IntN(6)
 	id := schema.NetID(person)
+	placed := false
+	for _, g := range m.groups {
+		_, in := g.direct[person]
+		placed = placed || in || g.last[person]
+	}
+	if op == 1 && !placed && !m.active[person] && !m.departed[person] {
+		return // whether the store has met the NetID is not modelled
+	}
+	m.departed[person] = op == 1 || op == 0 && (m.active[person] || m.departed[person])
 	switch m.active[person] = op > 1; op {
 	case 0:
 		c.Leave = []schema.NetID{id}
@@ -132,6 +146,7 @@ func (m *model) movePerson(random *rand.Rand, c *ChangeSet) {
 	for _, g := range m.groups {
 		if op == 1 {
 			delete(g.direct, person)
+			delete(g.last, person)
 		}
 		_, in := g.direct[person]
 		g.paused[person] = in && op == 0 && !g.fed
@@ -147,9 +162,9 @@ func TestSimulation(t *testing.T) {
 func simulate(t *testing.T, random *rand.Rand) {
 	f := newFixture(t)
 	f.db.NoSync = true
-	m := &model{active: map[string]bool{}, groups: map[string]*modelGroup{}}
+	m := &model{active: map[string]bool{}, departed: map[string]bool{}, groups: map[string]*modelGroup{}}
 	for _, id := range simGroups {
-		m.groups[id] = &modelGroup{id[0] == 'f', true, map[string]time.Time{}, map[string]time.Time{}, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+		m.groups[id] = &modelGroup{id[0] == 'f', true, map[string]time.Time{}, map[string]time.Time{}, map[string]bool{}, map[string]bool{}, map[string]bool{}, map[string]bool{}}
 	}
 	type moment struct {
 		at      time.Time
@@ -191,7 +206,7 @@ func simulate(t *testing.T, random *rand.Rand) {
 		if g := then.snap.GroupByID(schema.GroupID(id)); g != nil {
 			past, err := f.Past(f.Snapshot(), g.Num, then.at)
 			f.must(err)
-			if got := names(then.snap, past[g.Num].Effective); got != then.rosters[id] || !past[g.Num].sameDefinition(g.Definition) {
+			if got := names(f.Snapshot(), past[g.Num].Effective); got != then.rosters[id] || !past[g.Num].sameDefinition(g.Definition) {
 				t.Fatalf("%s at step %d: history gives %q, want %q", id, i, got, then.rosters[id])
 			}
 		}

@@ -20,17 +20,20 @@ type Snapshot struct {
 	memberOf vector.Vector[Groups] // by subject
 	citedBy  vector.Vector[Groups] // by group
 
-	people       nameIndex[SubjectNum]
-	peopleCount  int
-	apps         ordered[string, SubjectNum]
-	groupNames   nameIndex[GroupNum]
-	ids, goneIDs ordered[schema.GroupID, GroupNum]
-	expiring     ordered[Stamp, Groups] // each group under its first expiry
-	rows         ordered[string, string]
-	revisions    ordered[string, uuid.UUID] // by table
-	curated      Groups
-	subjectIndex prefixIndex[SubjectNum]
-	groupIndex   prefixIndex[GroupNum]
+	people           nameIndex[SubjectNum]
+	peopleCount      int
+	apps             ordered[string, SubjectNum]
+	groupNames       nameIndex[GroupNum]
+	ids, goneIDs     ordered[schema.GroupID, GroupNum]
+	expiring         ordered[Stamp, Groups] // each group under its first expiry
+	rows             ordered[string, string]
+	revisions        ordered[string, uuid.UUID] // by table
+	curated          Groups
+	formers          ordered[string, SubjectNum] // by NetID, the Retired subject that last had it
+	departed, folded Subjects
+	turns            vector.Vector[*Turns] // by subject
+	subjectIndex     prefixIndex[SubjectNum]
+	groupIndex       prefixIndex[GroupNum]
 
 	// loaded is the last change that was read from disk. It stands for the revisions before it.
 	loaded uuid.UUID
@@ -112,7 +115,7 @@ func (s *Snapshot) People(first SubjectNum) iter.Seq[*Subject] {
 func (s *Snapshot) Retired() iter.Seq[*Subject] {
 	return func(yield func(*Subject) bool) {
 		for n := SubjectNum(1); n <= s.lastSubject; n++ {
-			if subject := s.Subject(n); subject.State == Retired && !yield(subject) {
+			if subject := s.Subject(n); subject.State == Retired && !subject.annexed().folded && !yield(subject) {
 				return
 			}
 		}

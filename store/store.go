@@ -110,7 +110,7 @@ func start(db *boltFile, opts Options) (*Store, error) {
 	if s.now == nil {
 		s.now = time.Now
 	}
-	snap, err := s.load()
+	snap, err := s.loadCurrent()
 	if err == nil {
 		s.membership.id, err = readClusterID(db.Path())
 	}

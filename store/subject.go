@@ -42,13 +42,14 @@ type Subject struct {
 
 	Created Stamp
 	// Since is when an Active subject last became so, and for one who Left the
-	// day that the people job gave.
+	// day that the people job gave. For a Retired one it is when its name came free.
 	Since Stamp
 	// Each part of a person's entry has its own time, so that a change to a
 	// hidden part need not show.
 	NameModified, AddressModified, RoleModified, SuppressionModified Stamp
 
 	record string // the rest of the person, packed
+	annex  *annex // nil for most
 }
 
 // Login holds what a subject binds with.

@@ -100,7 +100,7 @@ const largeChange = 1000
 
 // commit applies c to snap, which must be current. agree, unless it is nil, has
 // the last word once all but the flush to disk has succeeded.
-func (s *Store) commit(snap *Snapshot, c *ChangeSet, agree func() error) (*Snapshot, error) {
+func (s *Store) commit(snap *Snapshot, c *ChangeSet, agree func(needs int) error) (*Snapshot, error) {
 	d, err := snap.apply(c)
 	if err != nil {
 		return nil, err
@@ -112,7 +112,7 @@ func (s *Store) commit(snap *Snapshot, c *ChangeSet, agree func() error) (*Snaps
 			if err := d.persist(tx); err != nil || agree == nil {
 				return err
 			}
-			refusal = agree()
+			refusal = agree(d.needs)
 			agreed = refusal == nil
 			return refusal
 		})

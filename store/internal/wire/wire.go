@@ -39,6 +39,10 @@ func (c *Codec) Reading() bool { return c.reading }
 // Unread reports whether a record that is being read holds more.
 func (c *Codec) Unread() bool { return c.reading && len(c.buf) > 0 }
 
+// More reports whether the optional end of a record is to be moved: when reading,
+// if it is there, and when writing, if it is needed.
+func (c *Codec) More(needed bool) bool { return c.Unread() || !c.reading && needed }
+
 // Fail marks the record as malformed.
 func (c *Codec) Fail() { c.buf, c.err = nil, errors.New("a record is malformed") }
 
