@@ -54,13 +54,14 @@ type groupLoss struct {
 // maxGroupReasons bounds the groups that a hold's reasons name.
 const maxGroupReasons = 10
 
+func (g Guards) passes(part, whole int, limit float64) bool {
+	return part >= g.MinItems && float64(part)*100 > limit*float64(whole)
+}
+
 // judge returns the reasons to hold a plan, if there are any.
 func (g Guards) judge(p *Plan, feeds []feed.Summary) (reasons []string) {
-	passes := func(part, whole int, limit float64) bool {
-		return part >= g.MinItems && float64(part)*100 > limit*float64(whole)
-	}
 	check := func(format string, part, whole int, limit float64) {
-		if passes(part, whole, limit) {
+		if g.passes(part, whole, limit) {
 			share := fmt.Sprintf("%d of %d", part, whole)
 			reasons = append(reasons, fmt.Sprintf(format, share)+fmt.Sprintf(" (%.1f%%; the limit is %v%%)", 100*float64(part)/float64(whole), limit))
 		}
@@ -81,7 +82,7 @@ func (g Guards) judge(p *Plan, feeds []feed.Summary) (reasons []string) {
 	}
 	groups := 0
 	for _, loss := range p.losses {
-		if loss.before >= g.LargeGroup && passes(loss.lost, loss.before, g.MaxGroupLossPercent) {
+		if loss.before >= g.LargeGroup && g.passes(loss.lost, loss.before, g.MaxGroupLossPercent) {
 			if groups++; groups <= maxGroupReasons {
 				check("it would take %s members from "+string(loss.id), loss.lost, loss.before, g.MaxGroupLossPercent)
 			}

@@ -37,6 +37,8 @@ type Plan struct {
 	DryRun bool
 	// Enrollments is set by a job whose groups enrollment events change too.
 	Enrollments *mark.Feed
+	// Urgent, if set, is called when the plan is held, to fill in the part that never waits.
+	Urgent func(*Urgent) error
 
 	// losses holds each group that loses members, for the guard on single groups.
 	losses []groupLoss

@@ -107,6 +107,8 @@ type run struct {
 	startSeq uint64
 	// enrollments is that of the last plan.
 	enrollments *mark.Feed
+	// haste is that of the last plan, if it was held.
+	haste haste
 }
 
 var errOvertaken = errors.New("a run that began later has already finished, so this one's feeds may be out of date")
@@ -149,7 +151,9 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 // plan returns the change that the feeds ask for, and puts the verdict in the report.
 func (r *run) plan(snap *store.Snapshot, planner Planner) (*store.ChangeSet, error) {
 	r.progress("comparing")
+	r.report.AppliedAtOnce = nil
 	p := &Plan{Snapshot: snap, Started: r.report.Started, DryRun: r.opts.DryRun, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
+	blank := *p
 	if err := planner(p); err != nil {
 		return nil, err
 	}
@@ -160,6 +164,7 @@ func (r *run) plan(snap *store.Snapshot, planner Planner) (*store.ChangeSet, err
 	switch {
 	case len(report.Reasons) > 0:
 		report.Result = Held
+		return r.hasten(p, &blank, planner)
 	case p.Change.Empty():
 		report.Result = Unchanged
 	default:
@@ -198,7 +203,7 @@ func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, e
 	r.progress("writing")
 	state.Last = &r.report
 	if r.report.Result == Held {
-		if change, r.report.HoldID, err = keepHold(snap, r.job.Name(), change, r.enrollments); err != nil {
+		if change, err = r.hold(change); err != nil {
 			return nil, err
 		}
 		state.Hold = &r.report
@@ -223,6 +228,7 @@ func (r *run) fail(ctx context.Context, cause error) {
 	report := &r.report
 	report.Result, report.Error, report.Finished = Failed, cause.Error(), r.Store.Now()
 	report.Account, report.Reasons, report.HoldID = Account{}, nil, ""
+	report.AppliedAtOnce = nil
 	if failure, ok := errors.AsType[*store.ClusterError](cause); ok {
 		report.MaybeMade = failure.MaybeMade
 		return // a record of it would fail as well, or hide a run that was applied

@@ -37,6 +37,8 @@ type Report struct {
 	HoldID  string         `json:"hold_id,omitempty"`
 	Feeds   []feed.Summary `json:"feeds,omitempty"`
 	Account
+	// AppliedAtOnce counts what a held run did not leave waiting.
+	AppliedAtOnce []Count `json:"applied_at_once,omitempty"`
 }
 
 // State is what the store keeps of a job. It is zero for one that has never run.

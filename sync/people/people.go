@@ -41,7 +41,9 @@ func (peopleJob) Feeds() []string { return []string{name} }
 // census is the feed as it was read.
 type census struct {
 	peopleJob
-	today      time.Time
+	today time.Time
+	// time is the feed's own.
+	time       time.Time
 	classifier *classifier
 
 	roll job.Roll
@@ -57,8 +59,7 @@ type entry struct {
 	line int
 	// invalid is set if any row of the NetID is. Only Suppression then counts.
 	invalid bool
-	// unknownCode is set if Suppression is 200 for want of a code that is known.
-	unknownCode bool
+	code    request
 }
 
 // cutCode is a suppression code at the very end of a file with no last line end.
@@ -75,7 +76,8 @@ func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time
 	}
 	c := &census{peopleJob: j, today: today, classifier: classifier, traces: map[string]bool{}}
 	spec := feed.Spec{Feed: name, Required: slices.Concat(required, j.config.ExtraColumns), Optional: optional}
-	_, err = feeds.Read(ctx, spec, c.take)
+	summary, err := feeds.Read(ctx, spec, c.take)
+	c.time = summary.Time
 	return c.plan, err
 }
 
@@ -88,7 +90,8 @@ func (c *census) take(row *feed.Row) {
 		c.trace(row)
 		return
 	}
-	e.Suppression, e.unknownCode = c.readSuppression(row, e.NetID)
+	e.code = c.readSuppression(row, e.NetID)
+	e.Suppression = e.code.whole()
 	e.Affiliations = c.classifier.affiliations(&e.Person)
 	e.invalid = !row.Valid()
 	at := c.roll.Add(e.NetID)
@@ -101,8 +104,8 @@ func (c *census) take(row *feed.Row) {
 		row.Reject("netid", fmt.Sprintf("line %d also has %s, with other values", first.line, e.NetID))
 	}
 	first.invalid = first.invalid || !row.Valid()
-	first.unknownCode = first.unknownCode || e.unknownCode
-	first.Suppression = stricter(first.Suppression, e.Suppression)
+	first.code = first.code.join(e.code)
+	first.Suppression = first.code.whole()
 }
 
 func (c *census) readPerson(row *feed.Row) schema.Person {
@@ -136,22 +139,23 @@ func readOwners(row *feed.Row) string {
 	return strings.Join(slices.Compact(owners), " ")
 }
 
-func (c *census) readSuppression(row *feed.Row, id schema.NetID) (code schema.Suppression, unknown bool) {
+func (c *census) readSuppression(row *feed.Row, id schema.NetID) request {
 	text := row.Text("suppression")
 	if row.MayBeCut("suppression") {
 		c.cut = &cutCode{id, text, row.Problem("suppression", "")}
 	}
 	code, known := schema.ParseSuppression(text)
 	if known {
-		return code, false
+		return request{known: code, stated: text != ""}
 	}
 	if n, err := feed.ParseWhole(text); err == nil {
 		code, known = schema.ParseSuppression(strconv.Itoa(n))
 	}
 	if !known {
 		c.unknownCodes = append(c.unknownCodes, row.Problem("suppression", fmt.Sprintf("%.40q is an unknown code, so %s is treated as 200", text, id)))
+		return request{unknown: true}
 	}
-	return code, !known
+	return request{known: code, stated: true}
 }
 
 // trace notes the NetIDs, mail addresses and full name that a row may hold.

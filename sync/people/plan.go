@@ -1,7 +1,9 @@
 package people
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +13,19 @@ import (
 	"github.com/groupsd/groupsd/sync/job"
 )
 
+// planning is one comparison of the feed with a snapshot.
+type planning struct {
+	*census
+	*job.Plan
+	// stored holds the Active person, if any, at each position on the roll.
+	stored []*store.Subject
+	early  map[store.SubjectNum]earlyCode
+	// hiddenByUnknown counts those whom an unknown code would hide.
+	hiddenByUnknown int
+}
+
+func sortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps.Keys(m)) }
+
 func (c *census) plan(p *job.Plan) error {
 	if err := c.checkCut(p.Snapshot); err != nil {
 		return err
@@ -18,6 +33,12 @@ func (c *census) plan(p *job.Plan) error {
 	// people holds each person on the roll as the run leaves them; nil if they are left out.
 	people := make([]*schema.Person, len(c.rows))
 	stored := make([]*store.Subject, len(c.rows))
+	early, err := readBySubject(earlyCodes, p.Snapshot)
+	if err != nil {
+		return err
+	}
+	pl := &planning{census: c, Plan: p, stored: stored, early: early}
+	p.Urgent = pl.hideAtOnce
 	kept := map[schema.NetID]bool{}
 	for s := range p.Snapshot.People(0) {
 		at, listed := c.roll.Find(schema.NetID(s.Name))
@@ -35,7 +56,7 @@ func (c *census) plan(p *job.Plan) error {
 		}
 		if s.State == store.Active {
 			p.People.Before++
-			if suppresses(s.Suppression) {
+			if suppresses(pl.judgedCode(s)) {
 				p.Suppressions.Before++
 			}
 		}
@@ -45,9 +66,10 @@ func (c *census) plan(p *job.Plan) error {
 	p.Skip("removals of people whom an invalid row may stand for", len(kept))
 	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
 	for at, e := range c.rows {
-		people[at] = planPerson(p, e, stored[at])
+		people[at] = pl.planPerson(e, stored[at])
 	}
-	c.countHarms(p, people, stored)
+	pl.forgetEarlyCodes()
+	pl.hiddenByUnknown = c.countHarms(p, people, stored)
 	c.planGroups(p, people, kept)
 	for _, problem := range c.unknownCodes {
 		p.Warnf("%s", problem)
@@ -58,13 +80,13 @@ func (c *census) plan(p *job.Plan) error {
 
 // countHarms counts those whom a garbled or lost column would drop from every
 // roster, or from every group's mail, with no membership removed.
-func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*store.Subject) {
-	var hidden, addressed, unaddressed int
+func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*store.Subject) (hidden int) {
+	var addressed, unaddressed int
 	for at, was := range stored {
 		if was == nil {
 			continue
 		}
-		if c.rows[at].unknownCode && was.Suppression != schema.SuppressAll {
+		if c.rows[at].code.unknown && was.Suppression != schema.SuppressAll {
 			hidden++
 		}
 		if people[at].Mail == "" && was.Person().Mail != "" {
@@ -78,6 +100,7 @@ func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*stor
 	}
 	p.CountHarm("hide %s people for an unknown suppression code", hidden, p.People.Before)
 	p.CountHarm("remove %s mail addresses", unaddressed, addressed)
+	return hidden
 }
 
 // retireRemnants starts a reissued NetID afresh. Other feeds may have gone on
@@ -97,8 +120,8 @@ func (c *census) retireRemnants(p *job.Plan) {
 
 // planPerson returns the person as the run leaves them. An invalid row changes
 // nothing, except that its request for more privacy is honoured.
-func planPerson(p *job.Plan, e *entry, stored *store.Subject) *schema.Person {
-	person := &e.Person
+func (pl *planning) planPerson(e *entry, stored *store.Subject) *schema.Person {
+	p, person := pl.Plan, &e.Person
 	switch {
 	case stored == nil && e.invalid:
 		return nil
@@ -109,11 +132,16 @@ func planPerson(p *job.Plan, e *entry, stored *store.Subject) *schema.Person {
 			person = new(stored.Person())
 			person.Suppression = stricter(person.Suppression, e.Suppression)
 		}
+		if code := stricter(stored.Suppression, person.Suppression); code != person.Suppression && pl.outranked(stored) {
+			person = new(*person)
+			person.Suppression = code
+			p.Skip("suppression codes that a newer, held feed has made stricter", 1)
+		}
 		if stored.Person() == *person {
 			return person
 		}
 		p.People.Changed++
-		if lifts(stored.Suppression, person.Suppression) {
+		if lifts(pl.judgedCode(stored), person.Suppression) {
 			p.Suppressions.Removed++
 		}
 	}
