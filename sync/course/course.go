@@ -80,15 +80,21 @@ type timetable struct {
 
 	classes   []*class
 	bySection map[Section]*class
-	byID      map[schema.GroupID]*class
+	// byNumber holds the classes whose labels are numbers, unpadded; nil where two agree.
+	byNumber map[Section]*class
+	byID     map[schema.GroupID]*class
 	// spared holds the groups that invalid sections may stand for.
 	spared map[job.Scope]bool
 
 	roll   job.Roll
 	doubts job.Doubts
+	// gaps holds each way in which an enrollment's section could not be read.
+	gaps []gaps
 
-	warnings                       []string
-	nameless, unlisted, otherRoles int
+	warnings                          []string
+	nameless, unlisted, otherRoleRows int
+	otherSections, otherRoles         job.Unmatched
+	statuses                          statusColumns
 }
 
 // class is a listed section with its people.
@@ -103,7 +109,10 @@ type class struct {
 }
 
 func (j courseJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (planner job.Planner, err error) {
-	t := &timetable{courseJob: j, today: today, bySection: map[Section]*class{}, byID: map[schema.GroupID]*class{}, spared: map[job.Scope]bool{}}
+	t := &timetable{
+		courseJob: j, today: today, bySection: map[Section]*class{}, byNumber: map[Section]*class{},
+		byID: map[schema.GroupID]*class{}, spared: map[job.Scope]bool{},
+	}
 	if t.termsRead, err = feeds.Read(ctx, termsFeed, t.takeTerm); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/internal/jobtest"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -125,4 +126,56 @@ func TestFeedCutInItsLastRole(t *testing.T) {
 	c := synced(t)
 	c.Write("enrollments", strings.TrimSuffix(c.Read("enrollments"), "dent\n"))
 	c.Says("cut off", c.Sync("course", job.Failed).Error)
+}
+
+func TestWhatCanBeReadOfARowStillSaysNo(t *testing.T) {
+	for spoilt, stays := range map[string]bool{
+		"20l6,win,CSE,142,A,ferpa,student":  true,
+		"2016,win,#N/A,142,A,ferpa,#N/A":    true,
+		"20l6,win,CSE,142,A,ferpa,dropped":  false,
+		"20l6,spr,CSE,142,A,ferpa,student":  false,
+		"2016,win,#N/A,143,A,ferpa,student": false,
+		"2016,win,CSE,l42,B,ferpa,student":  false,
+		"2016,win,ART,142,,#REF!,student":   false,
+	} {
+		t.Run(spoilt, func(t *testing.T) {
+			c := synced(t)
+			c.Replace("enrollments", "2016,win,CSE,142,A,ferpa,student", spoilt)
+			c.Night()
+			c.Want(cse, map[bool]string{true: everyone, false: "mailonly prof stud tutor"}[stays])
+		})
+	}
+}
+
+func TestZerosBeforeASectionNumber(t *testing.T) {
+	c := synced(t)
+	c.Append("sections", "2016,win,ART,101,001,ONE", "2016,win,ART,101,2,TWO", "2016,win,ART,101,03,THREE", "2016,win,ART,101,003,OTHER", "2016,win,ART,1010,4,FOUR")
+	c.Append("enrollments", "2016,win,ART,101,1,stud,student", "2016,win,ART,101,1.0,prof,instructor", "2016,win,ART,101,002,stud,student",
+		"2016,win,ART,101,3,stud,student", "2016,win,ART,101,03,tutor,student")
+	c.Says(`sections that are not listed, in 1 row: "2016win ART 101 3" (1)`, c.Sync("course", job.Applied).Warnings...)
+	c.Want("course_2016win-art101001", "prof stud")
+	c.Want("course_2016win-art1012", "stud")
+	c.Want("course_2016win-art10103", "tutor")
+	c.Want("course_2016win-art101003", "")
+	for label, want := range map[string]schema.GroupID{"1": "course_2016win-art101001", "02": "course_2016win-art1012", "3": "", "4": ""} {
+		if got := NewSection(Term{2016, feed.Winter}, "ART", 101, label).Find(c.Store.Snapshot()); got != want {
+			t.Errorf("section %s finds %q, want %q", label, got, want)
+		}
+	}
+}
+
+func TestWhatMatchesNothingIsNamed(t *testing.T) {
+	c := synced(t)
+	c.Write("enrollments", `year,quarter,curriculum,course_number,section,netid,role,Reg Status,home state
+2016,win,CSE,142,A,900001,student,RE,WA
+2016,win,CSE,142,A,900002,student,DD,OR
+2016,win,CSE,142,A,prof,Teacher,,WA
+`)
+	warnings := c.Sync("course", job.Applied).Warnings
+	c.Says(`which give no place, in 1 row: "Teacher" (1)`, warnings...)
+	c.Says(`NetIDs that the people feed lacks, in 2 rows: "900001" (1), "900002" (1)`, warnings...)
+	c.Says(`"Reg Status" looks like a status but is ignored, so leave dropped students out of the feed; its values, in 2 rows: "DD" (1), "RE" (1)`, warnings...)
+	if len(warnings) != 3 {
+		t.Errorf("warnings %q", warnings)
+	}
 }

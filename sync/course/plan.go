@@ -20,6 +20,7 @@ func (t *timetable) plan(p *job.Plan) error {
 		return err
 	}
 	groups, shelter := job.NewGroups(p, &t.roll), t.doubts.Shelter(p.Snapshot)
+	var strangers job.Unmatched
 	for _, c := range t.classes {
 		switch {
 		case c.contested:
@@ -30,8 +31,9 @@ func (t *timetable) plan(p *job.Plan) error {
 		default:
 			groups.Set(job.Group{
 				ID: c.id, Kind: schema.CourseGroup, Profile: t.profile(c),
-				Members: news.members(c), Instructors: c.instructors, Keep: shelter.Within(scopesOf(c.id)...),
+				Members: news.members(c), Instructors: c.instructors, Keep: t.keeper(shelter, c),
 			})
+			groups.CountStrangers(&strangers, c.members)
 		}
 	}
 	for g := range p.Snapshot.Under(schema.CourseStem) {
@@ -50,7 +52,12 @@ func (t *timetable) plan(p *job.Plan) error {
 	}
 	p.Skip("enrollments without a NetID", t.nameless)
 	p.Skip("enrollments in sections that are not listed", t.unlisted)
-	p.Skip("enrollments with an unlisted role", t.otherRoles)
+	p.Skip("enrollments with an unlisted role", t.otherRoleRows)
+	file := t.enrollmentsRead.Name
+	t.otherSections.Warn(&p.Account, file+": sections that are not listed")
+	t.otherRoles.Warn(&p.Account, file+": roles other than student, instructor and ta, which give no place")
+	strangers.Warn(&p.Account, file+": NetIDs that the people feed lacks")
+	t.statuses.warn(&p.Account, file)
 	for _, warning := range t.warnings {
 		p.Warnf("%s", warning)
 	}
@@ -78,11 +85,14 @@ func (t *timetable) planCalendar(p *job.Plan) (Calendar, error) {
 
 var quarterNames = [...]string{feed.Winter: "winter", feed.Spring: "spring", feed.Summer: "summer", feed.Autumn: "autumn"}
 
+func (s Section) descriptionHead() string {
+	return "Students and instructors of " + s.String() + " in "
+}
+
 func (t *timetable) profile(c *class) *schema.Profile {
-	section := c.String()
 	return &schema.Profile{
-		DisplayName:    cmp.Or(c.title, section),
-		Description:    fmt.Sprintf("Students and instructors of %s in %s %d, from %s.", section, quarterNames[c.Quarter], c.Year, t.config.Source),
+		DisplayName:    cmp.Or(c.title, c.String()),
+		Description:    fmt.Sprintf("%s%s %d, from %s.", c.descriptionHead(), quarterNames[c.Quarter], c.Year, t.config.Source),
 		Notice:         t.config.Notice,
 		Classification: schema.Confidential,
 	}

@@ -3,9 +3,7 @@ package course
 import (
 	"fmt"
 
-	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/sync/feed"
-	"github.com/groupsd/groupsd/sync/job"
 )
 
 func readTerm(row *feed.Row) Term { return Term{row.Year("year"), row.Quarter("quarter")} }
@@ -40,29 +38,6 @@ func readSection(row *feed.Row) Section {
 	return NewSection(term, curriculum, number, row.Key("section"))
 }
 
-// scopeOf returns the narrowest scope that is sure to hold an invalid row's
-// section: its group, its term, or its course in any term. If the row's cells
-// have slipped, only a section that is listed is believed.
-func (t *timetable) scopeOf(row *feed.Row, s Section) job.Scope {
-	hasTerm := s.Year != 0 && s.Quarter != 0
-	hasCourse := s.Curriculum != "" && s.Number >= 0 && s.Label != "" && (!row.Misshapen() || t.bySection[s] != nil)
-	switch {
-	case hasTerm && hasCourse:
-		return job.Scope(s.Term.String() + "-" + s.component())
-	case hasTerm:
-		return job.Scope(s.Term.String())
-	case hasCourse:
-		return job.Scope(s.component())
-	}
-	return job.Everywhere
-}
-
-// scopesOf returns the scopes that a group stands in.
-func scopesOf(id schema.GroupID) []job.Scope {
-	term, component, _ := splitID(id)
-	return []job.Scope{job.Scope(term.String() + "-" + component), job.Scope(term.String()), job.Scope(component)}
-}
-
 func (t *timetable) takeSection(row *feed.Row) {
 	c := &class{Section: readSection(row), title: row.Text("title"), line: row.Line()}
 	var err error
@@ -74,8 +49,10 @@ func (t *timetable) takeSection(row *feed.Row) {
 		t.spared[t.scopeOf(row, c.Section)] = true
 	case first == nil:
 		t.classes, t.bySection[c.Section], t.byID[c.id] = append(t.classes, c), c, c
+		t.listByNumber(c)
 	case t.bySection[c.Section] == nil:
 		first.contested, t.bySection[c.Section] = true, c
+		t.listByNumber(c)
 		t.warnings = append(t.warnings, row.Problem("", fmt.Sprintf("%q and %q on line %d both give %s, so neither is applied to it",
 			c.Section, first.Section, first.line, c.id)).String())
 	case first.Section == c.Section && first.title != c.title:
@@ -87,6 +64,7 @@ func (t *timetable) takeSection(row *feed.Row) {
 var teaches = map[string]bool{"student": false, "instructor": true, "ta": true, "teaching assistant": true}
 
 func (t *timetable) takeEnrollment(row *feed.Row) {
+	t.statuses.take(row)
 	id := row.NetID("netid")
 	if id == "" && row.Valid() {
 		t.nameless++
@@ -97,13 +75,15 @@ func (t *timetable) takeEnrollment(row *feed.Row) {
 	if !known && row.MayBeCut("role") {
 		row.RejectValue("role", "is not student, instructor or ta")
 	}
-	switch c := t.bySection[s]; {
+	switch c := t.classOf(s); {
 	case !row.Valid():
-		t.doubts.Add(row, id, t.scopeOf(row, s))
+		t.doubtEnrollment(row, id, s, role)
 	case c == nil:
 		t.unlisted++
+		t.otherSections.Add(s.Term.String() + " " + s.String())
 	case !known:
-		t.otherRoles++
+		t.otherRoleRows++
+		t.otherRoles.Add(row.Text("role"))
 	default:
 		person := t.roll.Add(id)
 		if c.members = append(c.members, person); instructor {

@@ -3,6 +3,7 @@ package employee
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/groupsd/groupsd/sync/feed"
@@ -15,6 +16,8 @@ type Config struct {
 	StudentEmpCodes []string `toml:"studemp_codes"`
 	// Statuses are those in which an appointment counts.
 	Statuses []string `toml:"statuses"`
+	// IgnoredStatuses are known not to count. Any other is reported.
+	IgnoredStatuses []string `toml:"ignored_statuses"`
 	// FacultyWorkerTypes are those that a faculty_only group keeps.
 	FacultyWorkerTypes []string `toml:"faculty_worker_types"`
 	BudgetDigits       int      `toml:"budget_digits"`
@@ -29,6 +32,7 @@ func DefaultConfig() Config {
 		StaffCodes:         []string{"B", "C", "E", "D", "I", "T", "P"},
 		StudentEmpCodes:    []string{"U", "G"},
 		Statuses:           []string{"A", "N", "L"},
+		IgnoredStatuses:    []string{"S"},
 		FacultyWorkerTypes: []string{"Faculty"},
 		BudgetDigits:       6,
 		Notice: "This group is updated nightly from payroll data. Appropriate use is limited to the institution's business. " +
@@ -62,6 +66,15 @@ func (c Config) classes() map[string]class {
 		}
 	}
 	return byCode
+}
+
+func (c Config) statuses() map[string]bool {
+	counts := map[string]bool{}
+	for _, status := range c.IgnoredStatuses {
+		counts[feed.Word(status)] = false
+	}
+	maps.Copy(counts, wordSet(c.Statuses))
+	return counts
 }
 
 func wordSet(texts []string) map[string]bool {

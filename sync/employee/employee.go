@@ -42,8 +42,9 @@ func (employeeJob) Feeds() []string {
 // payroll is the feeds as they were read.
 type payroll struct {
 	employeeJob
-	today    time.Time
-	classes  map[string]class
+	today   time.Time
+	classes map[string]class
+	// statuses tells, of each that the settings list, whether it counts.
 	statuses map[string]bool
 
 	budgets map[string][]budget // by unit
@@ -57,11 +58,16 @@ type payroll struct {
 	roll    job.Roll
 	rosters map[rosterKey][]job.Person
 	doubts  job.Doubts
+	// serving holds the person of each appointment that counts today.
+	serving []job.Person
 	// columns are those that the appointments have; nil if there is no row.
 	columns []string
+	// file is what messages call the appointments.
+	file string
 
-	warnings                         []string
-	oldBudgets, nameless, otherCodes int
+	warnings                            []string
+	oldBudgets, nameless, otherCodeRows int
+	otherCodes, otherStatuses           job.Unmatched
 }
 
 type budget struct {
@@ -81,16 +87,9 @@ type wanted struct {
 // pattern matches the groups of a unit and a budget. An empty part matches all.
 type pattern struct{ org, budget string }
 
-type rosterKey struct {
-	budget   string
-	biennium biennium
-	source   source
-	class    class
-}
-
 func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
 	p := &payroll{
-		employeeJob: j, today: today, classes: j.config.classes(), statuses: wordSet(j.config.Statuses),
+		employeeJob: j, today: today, classes: j.config.classes(), statuses: j.config.statuses(),
 		budgets: map[string][]budget{}, wanted: map[name]*wanted{}, spared: map[pattern]bool{}, rosters: map[rosterKey][]job.Person{},
 	}
 	if _, err := feeds.Read(ctx, budgetsFeed, p.takeBudget); err != nil {
@@ -99,7 +98,8 @@ func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Ti
 	if _, err := feeds.Read(ctx, requestsFeed, p.takeRequest); err != nil {
 		return nil, err
 	}
-	_, err := feeds.Read(ctx, appointmentsFeed, p.takeAppointment)
+	read, err := feeds.Read(ctx, appointmentsFeed, p.takeAppointment)
+	p.file = read.Name
 	return p.plan, err
 }
 
@@ -147,7 +147,7 @@ func (p *payroll) takeRequest(row *feed.Row) {
 		row.RejectValue("source", "is not a source: use apptdeptbdgt, distbdgt or homedepdbdt")
 	}
 	number, facultyOnly := row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only")
-	classes := []class{faculty, staff, studentEmp}
+	classes := allClasses
 	if word := feed.Word(row.Code("affiliation")); slices.Contains(classNames, word) {
 		classes = []class{class(slices.Index(classNames, word))}
 	} else if word != "" {

@@ -160,3 +160,39 @@ func TestHomeBudgetHoldsOnlyTheEmployed(t *testing.T) {
 	c.Append("people", "gone,personal,,Gail,Smith,,,,,,Staff,Active,N,N,N,N,,,,,0")
 	night("2016-04-03", "gone stranger")
 }
+
+func TestWhatCanBeReadOfARowStillSaysNo(t *testing.T) {
+	const row = "quiet,2015,075700,075700,043550,C,A,2016-02-01,2017-06-30"
+	for spoilt, stays := range map[string]bool{
+		"quiet,2015,075700,075700,043550,C,A,soon,2017-06-30":           true,
+		"quiet,20l5,075700,075700,043550,#N/A,#N/A,2016-02-01,":         true,
+		"quiet,2015,O757OO,075700,043550,C,A,2016-02-01,2017-06-30":     true,
+		"quiet,2015,075700,075700,043550,C,A,soon,2016-01-31":           false,
+		"quiet,2015,075700,075700,043550,C,A,,2016-01-31":               false,
+		"quiet,2015,075700,075700,043550,C,A,2016-02-02,never":          false,
+		"quiet,2015,075700,075700,043550,C,S,2016-02-01,never":          false,
+		"quiet,2015,075700,075700,043550,X,A,2016-02-01,never":          false,
+		"quiet,2015,075700,075700,043550,G,A,2016-02-01,never":          false,
+		"quiet,2017,075700,075700,043550,C,A,2016-02-01,never":          false,
+		"quiet,2015,060600,n/a,075700,C,A,2016-02-01,2017-06-30":        false,
+		"#REF!,2015,075700,075700,043550,C,S,2016-02-01,2017-06-30":     false,
+		"quiet,2015,075700,075700,043550,C,S,2016-02-01,2017-06-30,odd": true,
+	} {
+		t.Run(spoilt, func(t *testing.T) {
+			c := synced(t)
+			c.Replace("appointments", row, spoilt)
+			c.Night()
+			c.Want(health, map[bool]string{true: "quiet staff", false: "staff"}[stays])
+		})
+	}
+}
+
+func TestWhatMatchesNothingIsNamed(t *testing.T) {
+	c := synced(t)
+	c.Append("appointments", "stud,2015,075700,,,Z9,A,2015-07-01,", "stud,2015,075700,,,C,Active,2015-07-01,",
+		"900001,2015,075700,,,C,A,2015-07-01,", "900002,2015,075700,,,C,A,2015-07-01,2015-08-01")
+	warnings := c.Sync("employee", job.Applied).Warnings
+	c.Says(`ECS codes that match nothing, in 1 row: "Z9" (1)`, warnings...)
+	c.Says(`statuses that match nothing, in 1 row: "Active" (1)`, warnings...)
+	c.Says(`NetIDs that the people feed lacks, in 1 row: "900001" (1)`, warnings...)
+}

@@ -19,6 +19,7 @@ const (
 )
 
 var (
+	allClasses = []class{faculty, staff, studentEmp}
 	classNames = []string{faculty: "faculty", staff: "staff", studentEmp: "studemp"}
 	classKinds = [...]schema.Kind{faculty: schema.FacultyGroup, staff: schema.StaffGroup, studentEmp: schema.StudentEmpGroup}
 )

@@ -20,8 +20,8 @@ func (p *payroll) plan(plan *job.Plan) error {
 		if err != nil {
 			return err
 		}
-		members := p.rosters[rosterKey{n.budget, n.biennium, sources[n.source], n.class}]
-		keep := shelter.Within(job.Scope(n.budget))
+		key := rosterKey{n.budget, n.biennium, sources[n.source], n.class}
+		members, keep := p.rosters[key], keeper(shelter, key)
 		if s := sources[n.source]; p.columns != nil && !slices.Contains(p.columns, sourceColumns[s]) {
 			unfed[s]++
 			keep = func(schema.NetID) bool { return true }
@@ -57,8 +57,13 @@ func (p *payroll) plan(plan *job.Plan) error {
 	}
 	groups.Prune(p.site.OrgStem())
 	plan.Skip("appointments without a NetID", p.nameless)
-	plan.Skip("appointments with an unlisted ECS code", p.otherCodes)
+	plan.Skip("appointments with an unlisted ECS code", p.otherCodeRows)
 	plan.Skip("budgets of past biennia", p.oldBudgets)
+	p.otherCodes.Warn(&plan.Account, p.file+": ECS codes that match nothing")
+	p.otherStatuses.Warn(&plan.Account, p.file+": statuses that match nothing")
+	var strangers job.Unmatched
+	groups.CountStrangers(&strangers, p.serving)
+	strangers.Warn(&plan.Account, p.file+": NetIDs that the people feed lacks")
 	for _, warning := range p.warnings {
 		plan.Warnf("%s", warning)
 	}

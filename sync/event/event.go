@@ -19,9 +19,9 @@ import (
 // event is one student's adding or dropping of one section.
 type event struct {
 	mark.Place
-	term course.Term
-	time time.Time
-	drop bool
+	section course.Section
+	time    time.Time
+	drop    bool
 }
 
 // document is an event as it is written. Its id is for people: events are told
@@ -51,15 +51,15 @@ func parse(data []byte) (event, error) {
 	var fault error
 	e.time = field(&fault, "time", doc.Time, parseTime)
 	e.drop = field(&fault, "action", doc.Action, parseAction)
-	e.term = course.Term{Year: field(&fault, "year", doc.Year, parseYear), Quarter: field(&fault, "quarter", doc.Quarter, feed.ParseQuarter)}
-	section := course.NewSection(e.term, field(&fault, "curriculum", doc.Curriculum, parseName),
+	term := course.Term{Year: field(&fault, "year", doc.Year, parseYear), Quarter: field(&fault, "quarter", doc.Quarter, feed.ParseQuarter)}
+	e.section = course.NewSection(term, field(&fault, "curriculum", doc.Curriculum, parseName),
 		field(&fault, "course_number", doc.CourseNumber, feed.ParseWhole), field(&fault, "section", doc.Section, parseName))
 	e.NetID = field(&fault, "netid", doc.NetID, parseNetID)
 	if role, _ := scalar(doc.Role); role != "" && feed.Word(role) != "student" && fault == nil {
 		fault = fmt.Errorf("role %.60q is not student, and only the nightly feed changes instructors", role)
 	}
 	if fault == nil {
-		e.Group, fault = section.GroupID()
+		e.Group, fault = e.section.GroupID()
 	}
 	return e, fault
 }

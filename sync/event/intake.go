@@ -172,8 +172,9 @@ func (b *batch) standing(p mark.Place) (member, fixed bool) {
 
 // take notes an event's mark, and returns the count that the event belongs in.
 func (b *batch) take(e event) (*int, error) {
+	e.Group = cmp.Or(e.section.Find(b.snap), e.Group)
 	day := job.Day(e.time.In(b.Zone))
-	if b.calendar.Frozen(e.term, day) {
+	if b.calendar.Frozen(e.section.Term, day) {
 		return &b.result.Frozen, nil
 	}
 	next := mark.Mark{Drop: e.drop, Time: store.StampOf(e.time), Day: store.StampOf(day), Received: store.StampOf(b.now)}
@@ -209,10 +210,10 @@ func (b *batch) take(e event) (*int, error) {
 }
 
 func (b *batch) fedUntil(e event) (time.Time, error) {
-	if fed, known := b.fed[e.term]; known {
+	if fed, known := b.fed[e.section.Term]; known {
 		return fed, nil
 	}
 	progress, err := mark.ProgressOf(b.snap, mark.TermOf(e.Group))
-	b.fed[e.term] = progress.Fed
+	b.fed[e.section.Term] = progress.Fed
 	return progress.Fed, err
 }

@@ -89,6 +89,15 @@ func TestEventsTouchStudentsOnly(t *testing.T) {
 	c.Want(cse142, "ferpa mailonly new prof tutor")
 }
 
+func TestAnEventFindsItsSectionWithoutTheZeros(t *testing.T) {
+	c := newCampus(t)
+	c.Append("sections", "2016,win,CSE,142,001,LAB")
+	c.sync(0, job.Applied)
+	c.send(Result{Applied: 1}, line(1, "add", "1", "stud"))
+	c.sync(0, job.Unchanged)
+	c.Want("course_2016win-cse142001", "stud")
+}
+
 func TestOrderAndRepetitionDoNotMatter(t *testing.T) {
 	c, round := newCampus(t), 0
 	rapid.Check(t, func(t *rapid.T) {
@@ -235,7 +244,7 @@ func FuzzParse(f *testing.F) {
 				id, groupErr := schema.ParseGroupID(string(e.Group))
 				netid, netidErr := schema.ParseNetID(string(e.NetID))
 				if groupErr != nil || netidErr != nil || id.Parent() != schema.CourseStem || netid != e.NetID ||
-					mark.TermOf(id) != "course_"+e.term.String() || !store.StampOf(e.time).Time().Equal(e.time) {
+					mark.TermOf(id) != "course_"+e.section.Term.String() || !store.StampOf(e.time).Time().Equal(e.time) {
 					t.Errorf("%q gave %+v", data, e)
 				}
 			}

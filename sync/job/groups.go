@@ -52,6 +52,15 @@ func NewGroups(p *Plan, roll *Roll) *Groups {
 // Subject returns the store's record of someone on the roll, or nil.
 func (g *Groups) Subject(p Person) *store.Subject { return g.plan.Snapshot.Subject(g.nums[p]) }
 
+// CountStrangers adds to u each of people whom the people feed lacks.
+func (g *Groups) CountStrangers(u *Unmatched, people []Person) {
+	for _, person := range people {
+		if s := g.Subject(person); s == nil || s.State != store.Active {
+			u.Add(string(g.roll.ids[person]))
+		}
+	}
+}
+
 // Set creates a group, or changes what differs in it.
 func (g *Groups) Set(want Group) {
 	p := g.plan
