@@ -12,6 +12,12 @@ import (
 	mssql "github.com/microsoft/go-mssqldb"
 )
 
+// The days that stand for all that a year of four digits cannot express.
+const (
+	firstDay = "1000-01-01"
+	lastDay  = "9999-12-31"
+)
+
 // cell writes a column's values as a clean file would hold them.
 type cell struct {
 	text *string
@@ -54,7 +60,17 @@ func (c *cell) fromTime(t time.Time) string {
 	case "TIME":
 		return t.Format(time.TimeOnly)
 	case "TIMESTAMPTZ", "DATETIMEOFFSET":
+		// Programs write 0001-01-01 for "no date", and a zone must not make another day of it.
+		if t.Sub(time.Time{}).Abs() < 24*time.Hour {
+			return time.Time{}.Format(time.DateOnly)
+		}
 		t = t.In(c.zone)
+	}
+	switch {
+	case t.Year() > 9999:
+		return lastDay
+	case t.Year() < 1:
+		return firstDay
 	}
 	if hour, minute, second := t.Clock(); hour+minute+second == 0 {
 		return t.Format(time.DateOnly)
@@ -84,9 +100,9 @@ func (c *cell) fromText(text string) (string, error) {
 	case "DATE", "TIMESTAMP", "TIMESTAMPTZ":
 		switch text {
 		case "infinity":
-			return "9999-12-31", nil
+			return lastDay, nil
 		case "-infinity":
-			return "1000-01-01", nil
+			return firstDay, nil
 		}
 	}
 	if !utf8.ValidString(text) {

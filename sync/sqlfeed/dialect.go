@@ -5,22 +5,38 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
+	"fmt"
+	"net/url"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
 	mssql "github.com/microsoft/go-mssqldb"
+	"github.com/microsoft/go-mssqldb/msdsn"
 )
 
 // dialect is what differs between kinds of server.
 type dialect struct {
-	connector func(url string) (driver.Connector, error)
+	connector func(url.URL) (driver.Connector, error)
 	// snapshot begins a transaction whose queries all see one state.
 	snapshot sql.TxOptions
+	// advice is what to do about a failure to connect, by words of the driver's message.
+	advice map[string]string
+}
+
+func (d dialect) advise(err error) error {
+	for words, advice := range d.advice {
+		if strings.Contains(err.Error(), words) {
+			return fmt.Errorf("%w; %s", err, advice)
+		}
+	}
+	return err
 }
 
 var postgres = dialect{
-	connector: func(url string) (driver.Connector, error) {
-		config, err := pgx.ParseConfig(url)
+	connector: func(u url.URL) (driver.Connector, error) {
+		// Unasked, the server sends text in the database's own encoding.
+		config, err := pgx.ParseConfig(withDefault(u, "client_encoding", "UTF8"))
 		if err != nil {
 			// The outer error quotes the URL.
 			return nil, cmp.Or(errors.Unwrap(err), errors.New("the URL has a setting that is not valid"))
@@ -32,6 +48,25 @@ var postgres = dialect{
 
 // SQL Server has no read-only transactions. Ours is never committed.
 var sqlServer = dialect{
-	connector: func(url string) (driver.Connector, error) { return mssql.NewConnector(url) },
-	snapshot:  sql.TxOptions{Isolation: sql.LevelSnapshot},
+	connector: func(u url.URL) (driver.Connector, error) {
+		// Without this parameter the driver encrypts only the login, and trusts any certificate.
+		return mssql.NewConnector(withDefault(u, msdsn.Encrypt, "true"))
+	},
+	snapshot: sql.TxOptions{Isolation: sql.LevelSnapshot},
+	advice: map[string]string{
+		"x509:": "in the url, certificate=/PATH/ca.pem names the server's CA, hostNameInCertificate=NAME " +
+			"the name in its certificate, and trustServerCertificate=true gives up the check",
+		"does not support encryption": "give the server a certificate, or add encrypt=disable to the url to read in the clear",
+	},
+}
+
+// withDefault returns a URL with a parameter added, unless it has that one in any case.
+func withDefault(u url.URL, key, value string) string {
+	for given := range u.Query() {
+		if strings.EqualFold(given, key) {
+			return u.String()
+		}
+	}
+	u.RawQuery = strings.TrimPrefix(u.RawQuery+"&"+key+"="+value, "&")
+	return u.String()
 }

@@ -110,7 +110,7 @@ func (s *snapshot) begin(ctx context.Context, d Database, dir string) error {
 		u.User = url.UserPassword(u.User.Username(), strings.TrimRight(string(text), "\r\n"))
 	}
 	s.secrets = secretsOf(u)
-	connector, err := dialect.connector(u.String())
+	connector, err := dialect.connector(*u)
 	if err != nil {
 		return err
 	}
@@ -118,7 +118,7 @@ func (s *snapshot) begin(ctx context.Context, d Database, dir string) error {
 	connecting, cancel := context.WithTimeout(s.ctx, connectTimeout)
 	defer cancel()
 	if err := s.db.PingContext(connecting); err != nil {
-		return err
+		return dialect.advise(err)
 	}
 	s.start = time.Now()
 	s.tx, err = s.db.BeginTx(s.ctx, &dialect.snapshot)

@@ -81,6 +81,34 @@ func TestPostgres(t *testing.T) {
 			t.Errorf("got %q, %v", got, err)
 		}
 	})
+	firstRow := func(url, query string, zone *time.Location) string {
+		d := Database{URL: url, PasswordFile: "password", Queries: map[string]string{"x": query}}
+		cells, err := readRow(t, Source{Config: Config{"sdb": d}, Files: files, Dir: c.Dir, Zone: zone})
+		c.Check(err)
+		return strings.Join(cells, "|")
+	}
+	t.Run("a database that is not in UTF-8", func(t *testing.T) {
+		execute("create database western encoding 'LATIN1' template template0")
+		western := strings.TrimSuffix(url, "postgres") + "western"
+		for url, query := range map[string]string{
+			western: `select 'N' || chr(250) || chr(241) || 'ez' as a where length('ñ') = 1`,
+			// UTF-8 that was stored as if it were LATIN1.
+			western + "?client_encoding=LATIN1": `select E'N\xc3\xba\xc3\xb1ez' as a`,
+		} {
+			if got := firstRow(url, query, time.UTC); got != "Núñez" {
+				t.Errorf("%s gave %q", url, got)
+			}
+		}
+	})
+	t.Run("far dates", func(t *testing.T) {
+		const query = `select '9999-12-31 23:59:59+00'::timestamptz as a, '20000-01-01'::date, '294276-01-01'::timestamp,
+			'0001-01-01 00:00+00'::timestamptz, '4713-01-01 BC'::date`
+		for hours, first := range map[int]string{-8: "9999-12-31 15:59:59", 1: "9999-12-31", 13: "9999-12-31"} {
+			if got, want := firstRow(url, query, time.FixedZone("", hours*3600)), first+"|9999-12-31|9999-12-31|0001-01-01|1000-01-01"; got != want {
+				t.Errorf("at UTC%+d: got %s, want %s", hours, got, want)
+			}
+		}
+	})
 	t.Run("a feed can be opened twice over", func(t *testing.T) {
 		var got []string
 		_, err := open(map[string]string{"x": `select * from (values ('7/1/2015', 'a'), ('6/30/2017', 'b')) v(d, n)`}).
@@ -100,6 +128,18 @@ func TestPostgres(t *testing.T) {
 			execute("delete from terms; delete from enrollments")
 		}
 	})
+}
+
+// readRow returns the last row of the feed x, which has a column a.
+func readRow(t *testing.T, source Source) (cells []string, err error) {
+	set, err := source.Open(t.Context())
+	if err != nil {
+		return nil, err
+	}
+	defer set.Close()
+	reader := &feed.Reader{Set: set, Config: feed.DefaultConfig()}
+	_, err = reader.Read(t.Context(), feed.Spec{Feed: "x", Required: []string{"a"}}, func(r *feed.Row) { cells = slices.Collect(r.Cells()) })
+	return cells, err
 }
 
 func TestConfig(t *testing.T) {
