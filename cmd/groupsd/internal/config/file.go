@@ -82,6 +82,9 @@ func LoadFile(path string) (*Config, error) {
 
 func decode(text []byte, into *Config) error {
 	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	if bytes.HasPrefix(text, []byte("\xff\xfe")) || bytes.HasPrefix(text, []byte("\xfe\xff")) {
+		return errors.New("it is in UTF-16: save it as UTF-8")
+	}
 	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(into)
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		var faults []string
@@ -92,12 +95,7 @@ func decode(text []byte, into *Config) error {
 		return errors.New(strings.Join(faults, "; "))
 	}
 	if e, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ := e.Position()
-		message := strings.TrimPrefix(e.Error(), "toml: ")
-		if len(e.Key()) > 0 {
-			message = strings.Join(e.Key(), ".") + ": " + message
-		}
-		return fmt.Errorf("line %d: %s", line, message)
+		return reword(e, text)
 	}
 	if err != nil {
 		return err
