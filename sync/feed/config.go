@@ -26,6 +26,9 @@ type Config struct {
 	RequireFinalNewline bool  `toml:"require_final_newline"`
 	MaxLineBytes        int   `toml:"max_line_bytes"`
 	MaxUnpackedBytes    int64 `toml:"max_unpacked_bytes"`
+	// FormattedKeys reads a workbook's keys as their number formats show them, so that a
+	// section stored as 1 and shown as 001 is 001. It decides the IDs of such groups.
+	FormattedKeys bool `toml:"formatted_keys"`
 	// Columns gives the site's own name for a column, by feed and then by our name.
 	Columns map[string]map[string]string `toml:"columns,omitempty"`
 }
@@ -34,7 +37,7 @@ const detectEncoding = "auto"
 
 // DefaultConfig returns the settings as installed.
 func DefaultConfig() Config {
-	return Config{DateOrder: DetectOrder, Encoding: detectEncoding, MaxLineBytes: 1 << 20, MaxUnpackedBytes: 2 << 30}
+	return Config{DateOrder: DetectOrder, Encoding: detectEncoding, FormattedKeys: true, MaxLineBytes: 1 << 20, MaxUnpackedBytes: 2 << 30}
 }
 
 // Validate names the first setting that is wrong.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
 
 var (
@@ -19,12 +20,13 @@ var (
 	errAmbiguous = errors.New("can be read with the day or the month first")
 
 	timeOfDay   = regexp.MustCompile(`(t|,? |:)\d{1,2}(:\d\d(:\d\d)?|\.\d\d\.\d\d)([.,:]\d+)?( ?[ap]m)?( ?(z|[a-z]{3,4}|[+-]\d\d(:?\d\d)?)){0,2}$`)
+	zonedDay    = regexp.MustCompile(`^(\d{4}-\d\d-\d\d) ?(z|[+-]\d\d:?\d\d|\+\d\d)$`)
 	serialDate  = regexp.MustCompile(`^(\d{5}|2\d{6})([.,]\d+)?$`)
 	ordinalDay  = regexp.MustCompile(`(\d)(st|nd|rd|th)\b`)
 	dateElement = regexp.MustCompile(`^(\d+|[a-z]+)[-/., ]*(\d+|[a-z]+)[-/., ]*(\d+)$`)
 )
 
-// Date reads a day, as midnight UTC. A timestamp gives the day written in it.
+// Date reads a day, as midnight UTC. A timestamp, or a day with a zone, gives the day written in it.
 // An empty cell gives the zero time, and is valid.
 func (r *Row) Date(column string) time.Time {
 	text := r.Code(column)
@@ -58,7 +60,7 @@ func (r *Row) Date(column string) time.Time {
 func (r *Row) serialDate(column, text string) time.Time {
 	epoch := r.scan.origin.Epoch
 	if epoch.IsZero() {
-		epoch = epoch1900
+		epoch = xlsx.Epoch1900
 		r.Note(column, "numbers were read as a spreadsheet's serial dates, counted from 1900")
 	}
 	days, _ := strconv.Atoi(serialDate.FindStringSubmatch(text)[1])
@@ -101,7 +103,8 @@ func detectOrder(ctx context.Context, reader *Reader, layout *Layout) (DateOrder
 // parseDate also returns the order that the text itself shows, if it is of the
 // kind that needs one; otherwise DetectOrder.
 func parseDate(text string, order DateOrder) (day time.Time, shown DateOrder, err error) {
-	text = ordinalDay.ReplaceAllString(timeOfDay.ReplaceAllString(schema.Fold(text), ""), "$1")
+	text = zonedDay.ReplaceAllString(schema.Fold(text), "$1")
+	text = ordinalDay.ReplaceAllString(timeOfDay.ReplaceAllString(text, ""), "$1")
 	if len(text) == len("20150701") && isDigits(text) {
 		day, err = makeDate(text[:4], text[4:6], text[6:])
 		return day, DetectOrder, err

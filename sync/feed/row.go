@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
 
 // Row is the row being visited. A method that cannot read its cell marks the
@@ -89,8 +90,8 @@ func (r *Row) Reject(column, cause string) {
 // RejectValue is [Row.Reject] with the cell's value before the complaint, as in
 // `"x" is not a role`.
 func (r *Row) RejectValue(column, complaint string) {
-	switch text := r.Text(column); {
-	case text == "":
+	switch text := r.written(column); {
+	case text == "" || isNull(text):
 		r.Reject(column, "it is empty")
 	case r.scan.layout.spec.Private:
 		r.Reject(column, "the value "+complaint)
@@ -116,32 +117,84 @@ func (r *Row) place(column string) int {
 	panic("feed: column " + column + " is not in the spec of " + r.scan.layout.Feed())
 }
 
-// Text returns a cell trimmed, on one line and in NFC; "" if the feed lacks the column.
-func (r *Row) Text(column string) string {
-	at := r.place(column)
-	if at < 0 || at >= len(r.record.Cells) {
+func (r *Row) written(column string) string { return cellAt(r.record.Cells, r.place(column)) }
+
+// stored is a cell without a workbook's number format.
+func (r *Row) stored(column string) string {
+	if r.record.stored == nil {
+		return r.written(column)
+	}
+	return cellAt(r.record.stored, r.place(column))
+}
+
+func cellAt(cells []string, at int) string {
+	if at < 0 || at >= len(cells) {
 		return ""
 	}
-	return clean(r.record.Cells[at])
+	return clean(cells[at])
+}
+
+// Text returns a cell trimmed, on one line and in NFC; "" for a database's NULL, or if
+// the feed lacks the column. A formula with no stored result is invalid, and yet not "",
+// so that no one can take it for an empty cell.
+func (r *Row) Text(column string) string { return r.asText(column, r.written(column)) }
+
+func (r *Row) asText(column, text string) string {
+	if isNull(text) {
+		return ""
+	}
+	return r.calculated(column, text)
+}
+
+// Literal is [Row.Text] with a NULL left as it is written, for a cell in which
+// an empty value grants something that an unknown one must not.
+func (r *Row) Literal(column string) string { return r.calculated(column, r.written(column)) }
+
+func (r *Row) calculated(column, text string) string {
+	if text == xlsx.Uncalculated {
+		r.Reject(column, "its formula has no stored result: recalculate and save the workbook in a spreadsheet program, or export values")
+	}
+	return text
+}
+
+// FamilyName is [Row.Text], except that NULL is a name beside a given name in capitals.
+func (r *Row) FamilyName(column, givenColumn string) string {
+	if r.written(column) != "NULL" {
+		return r.Text(column)
+	}
+	if given := r.Text(givenColumn); given == strings.ToUpper(given) && given != strings.ToLower(given) {
+		r.Note(column, "NULL was read as a family name, since the given name is in capitals too")
+		return "NULL"
+	}
+	r.Note(column, "NULL was read as no family name; if it is the name, write Null")
+	return ""
 }
 
 // Code returns a cell that decides something, such as a status. A spreadsheet's
-// error is invalid there, and a database's NULL is empty.
-func (r *Row) Code(column string) string {
-	text := r.Text(column)
-	switch {
-	case text == "NULL" || text == `\N`:
-		return ""
-	case isSpreadsheetError(text):
+// error is invalid there.
+func (r *Row) Code(column string) string { return r.asCode(column, r.written(column)) }
+
+func (r *Row) asCode(column, text string) string {
+	if text = r.asText(column, text); isSpreadsheetError(text) || text == xlsx.Uncalculated {
 		r.RejectValue(column, "is a spreadsheet's error")
 		return ""
 	}
 	return text
 }
 
-// Key is [Row.Code] for a cell that must not be empty.
+// number is [Row.Code] for a value that no number format can change.
+func (r *Row) number(column string) string { return r.asCode(column, r.stored(column)) }
+
+// Key is [Row.Code] for a cell that must not be empty, and that may become part
+// of an ID: see [Config.FormattedKeys].
 func (r *Row) Key(column string) string {
 	text := r.Code(column)
+	if r.record.stored != nil && !r.scan.reader.Config.FormattedKeys && !slices.Contains(r.scan.layout.spec.Dates, column) {
+		if stored := r.number(column); stored != text {
+			r.Note(column, "a key was read without its number format, so that IDs stay as they are; feeds.formatted_keys = true reads it as it is shown")
+			text = stored
+		}
+	}
 	if text == "" {
 		r.Reject(column, "it is empty")
 	}
@@ -162,18 +215,18 @@ func (r *Row) NetID(column string) schema.NetID {
 }
 
 // Flag reads Y or N, in their usual spellings. An empty cell is N.
-func (r *Row) Flag(column string) bool { return parsed(r, column, r.Code(column), parseFlag) }
+func (r *Row) Flag(column string) bool { return parsed(r, column, r.number(column), parseFlag) }
 
 // Count reads a whole number that is not negative. An empty cell is 0.
 func (r *Row) Count(column string) int {
-	if text := r.Code(column); text != "" {
+	if text := r.number(column); text != "" {
 		return parsed(r, column, text, ParseWhole)
 	}
 	return 0
 }
 
 // Year reads a year of four digits.
-func (r *Row) Year(column string) int { return parsed(r, column, r.Code(column), parseYear) }
+func (r *Row) Year(column string) int { return parsed(r, column, r.number(column), parseYear) }
 
 // Quarter reads a quarter's name or its abbreviation.
 func (r *Row) Quarter(column string) Quarter { return parsed(r, column, r.Code(column), ParseQuarter) }
@@ -181,7 +234,7 @@ func (r *Row) Quarter(column string) Quarter { return parsed(r, column, r.Code(c
 // Digits reads a code of so many digits, such as the budget 06-0600, and
 // restores the zeros that a spreadsheet dropped. An empty cell gives "".
 func (r *Row) Digits(column string, width int) string {
-	text := r.Code(column)
+	text := r.number(column)
 	if text == "" || len(text) == width && isDigits(text) {
 		return text
 	}

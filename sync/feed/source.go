@@ -57,4 +57,7 @@ type Record struct {
 	Unterminated bool
 	// Note tells the operator of a choice made in reading the row.
 	Note string
+
+	// stored, in a workbook, is Cells without their number formats.
+	stored []string
 }

@@ -1,66 +1,23 @@
 package feed
 
 import (
-	"archive/zip"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"path"
-	"strings"
-	"time"
+	"slices"
+
+	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
-
-// The days that serial date 0 stands for in a workbook's two date systems.
-var (
-	epoch1900 = time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
-	epoch1904 = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
-)
-
-// workbook reads .xlsx (ECMA-376). Excelize's row iterator would not do: it
-// takes a damaged sheet for a shorter one, and spills cells to temporary files.
-type workbook struct {
-	archive *zip.Reader
-	strings []string
-	limit   int
-}
-
-type bookPart struct {
-	Properties struct {
-		Date1904 bool `xml:"date1904,attr"`
-	} `xml:"workbookPr"`
-	Sheets []struct {
-		Name  string `xml:"name,attr"`
-		State string `xml:"state,attr"`
-		Link  string `xml:"id,attr"`
-	} `xml:"sheets>sheet"`
-}
 
 // openWorkbook reads the one visible sheet that has the required columns.
 func openWorkbook(file io.ReaderAt, size int64, layout *Layout, config Config) (table, Origin, error) {
-	archive, err := zip.NewReader(file, size)
+	book, err := xlsx.Open(file, size, xlsx.Limits{Unpacked: config.MaxUnpackedBytes, Row: config.MaxLineBytes})
 	if err != nil {
-		return nil, Origin{}, damaged(err)
-	}
-	// The zip reader refuses a part that is longer than it declares.
-	left := uint64(config.MaxUnpackedBytes)
-	for _, part := range archive.File {
-		if part.UncompressedSize64 > left {
-			return nil, Origin{}, errTooLarge
-		}
-		left -= part.UncompressedSize64
-	}
-	w := &workbook{archive: archive, limit: config.MaxLineBytes}
-	book, parts, err := w.readIndex()
-	if err != nil {
-		return nil, Origin{}, damaged(err)
+		return nil, Origin{}, workbookError(err)
 	}
 	var chosen *sheet
 	for _, listed := range book.Sheets {
-		if listed.State != "" && listed.State != "visible" {
-			continue
-		}
-		s, err := w.openSheet(listed.Name, parts[listed.Link], layout)
+		s, err := openSheet(book, listed, layout)
 		switch {
 		case err != nil:
 			return nil, Origin{}, err
@@ -73,118 +30,76 @@ func openWorkbook(file io.ReaderAt, size int64, layout *Layout, config Config) (
 	if chosen == nil {
 		return nil, Origin{}, errEmpty
 	}
-	origin := Origin{Header: chosen.header, HeaderLine: chosen.headerLine, Epoch: epoch1900}
-	if book.Properties.Date1904 {
-		origin.Epoch = epoch1904
-	}
-	return chosen, origin, nil
+	return chosen, Origin{Header: chosen.header, HeaderLine: chosen.headerLine, Epoch: book.Epoch}, nil
 }
 
-func damaged(err error) error { return fmt.Errorf("%w, damaged or not a workbook: %w", errCutOff, err) }
-
-// readIndex loads the shared strings, and returns the sheets and where each link leads.
-func (w *workbook) readIndex() (book bookPart, parts map[string]string, err error) {
-	var links struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
+func workbookError(err error) error {
+	switch {
+	case errors.Is(err, xlsx.ErrTooLarge):
+		return errTooLarge
+	case errors.Is(err, xlsx.ErrLongRow):
+		return errLongLine
 	}
-	if err := w.decodePart("xl/workbook.xml", &book); err != nil {
-		return book, nil, err
-	}
-	if err := w.decodePart("xl/_rels/workbook.xml.rels", &links); err != nil {
-		return book, nil, err
-	}
-	parts = map[string]string{}
-	for _, link := range links.All {
-		name, absolute := strings.CutPrefix(link.Target, "/")
-		if !absolute {
-			name = path.Join("xl", name)
-		}
-		parts[link.ID] = name
-		if strings.HasSuffix(link.Type, "/sharedStrings") {
-			if err := w.readStrings(name); err != nil {
-				return book, nil, err
-			}
-		}
-	}
-	return book, parts, nil
+	return fmt.Errorf("%w, damaged or not a workbook: %w", errCutOff, err)
 }
 
-// openPart returns a decoder that needs no closing: a part holds only memory.
-func (w *workbook) openPart(name string) (*xml.Decoder, error) {
-	part, err := w.archive.Open(name)
+// sheet is a worksheet as a table.
+type sheet struct {
+	name   string
+	rows   *xlsx.Rows
+	record Record
+
+	header     []string
+	headerLine int
+	found      int
+	complete   bool
+}
+
+func openSheet(book *xlsx.Book, listed xlsx.Sheet, layout *Layout) (*sheet, error) {
+	rows, err := book.Rows(listed)
 	if err != nil {
-		return nil, err
+		return nil, workbookError(err)
 	}
-	return xml.NewDecoder(part), nil
+	s := &sheet{name: listed.Name, rows: rows}
+	for i := 0; i < headerSearch && !s.complete; i++ {
+		row, err := s.next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		// A column keeps its name however the header's cells are formatted.
+		if found, all := layout.score(row.stored); len(row.stored) > 0 && (s.header == nil || found > s.found) {
+			s.header, s.headerLine, s.found, s.complete = slices.Clone(row.stored), row.Line, found, all
+		}
+	}
+	rows.EndMerges()
+	return s, nil
 }
 
-func (w *workbook) decodePart(name string, into any) error {
-	decoder, err := w.openPart(name)
+// next gives each row below the header the header's width. Cells have addresses
+// here, so none can have slipped into another's column.
+func (s *sheet) next() (Record, error) {
+	cells, err := s.rows.Next()
+	if errors.Is(err, io.EOF) {
+		return Record{}, io.EOF
+	}
 	if err != nil {
-		return err
+		return Record{}, fmt.Errorf("line %d: %w", s.rows.Line(), workbookError(err))
 	}
-	return decoder.Decode(into)
-}
-
-func (w *workbook) readStrings(name string) error {
-	decoder, err := w.openPart(name)
-	if err != nil {
-		return err
+	width := len(cells)
+	if s.complete {
+		width = len(s.header)
 	}
-	for {
-		if _, err := nextElement(decoder, "si"); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+	r := Record{Cells: s.record.Cells[:0], stored: s.record.stored[:0], Line: s.rows.Line()}
+	for i := range width {
+		var cell xlsx.Cell
+		if i < len(cells) {
+			cell = cells[i]
 		}
-		text, err := elementText(decoder)
-		if err != nil {
-			return err
-		}
-		w.strings = append(w.strings, text)
+		r.Cells, r.stored = append(r.Cells, cell.Text), append(r.stored, cell.Stored)
 	}
-}
-
-// nextElement gives io.EOF only at the end of a whole part with the right checksum.
-func nextElement(decoder *xml.Decoder, name string) (xml.StartElement, error) {
-	for {
-		token, err := decoder.Token()
-		if err != nil {
-			return xml.StartElement{}, err
-		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == name {
-			return start, nil
-		}
-	}
-}
-
-// elementText reads to the end of a cell or shared string, and returns its
-// value without formulas and phonetic hints.
-func elementText(decoder *xml.Decoder) (string, error) {
-	var text strings.Builder
-	for depth, wanted := 1, false; depth > 0; {
-		token, err := decoder.Token()
-		if err != nil {
-			return "", err
-		}
-		switch t := token.(type) {
-		case xml.StartElement:
-			if t.Name.Local != "rPh" {
-				depth, wanted = depth+1, t.Name.Local == "t" || t.Name.Local == "v"
-			} else if err := decoder.Skip(); err != nil {
-				return "", err
-			}
-		case xml.EndElement:
-			depth, wanted = depth-1, false
-		case xml.CharData:
-			if wanted {
-				text.Write(t)
-			}
-		}
-	}
-	return strings.ReplaceAll(text.String(), "_x000D_", "\r"), nil
+	s.record = r
+	return r, nil
 }

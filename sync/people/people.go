@@ -111,7 +111,7 @@ func (c *census) take(row *feed.Row) {
 func (c *census) readPerson(row *feed.Row) schema.Person {
 	p := schema.Person{
 		NetID: row.NetID("netid"), Type: cmp.Or(feed.Word(row.Code("netid_type")), schema.PersonalNetID), Owners: readOwners(row),
-		GivenName: row.Text("given_name"), FamilyName: row.Text("family_name"),
+		GivenName: row.Text("given_name"), FamilyName: row.FamilyName("family_name", "given_name"),
 		Mail: row.Text("mail"), Phone: row.Text("phone"), Address: row.Text("address"),
 		Title: row.Text("title"), Department: row.Text("department"),
 		WorkerType: row.Code("worker_type"), WorkerStatus: row.Code("worker_status"),
@@ -140,7 +140,7 @@ func readOwners(row *feed.Row) string {
 }
 
 func (c *census) readSuppression(row *feed.Row, id schema.NetID) request {
-	text := row.Text("suppression")
+	text := row.Literal("suppression")
 	if row.MayBeCut("suppression") {
 		c.cut = &cutCode{id, text, row.Problem("suppression", "")}
 	}
@@ -168,7 +168,7 @@ func (c *census) trace(row *feed.Row) {
 			c.traces[cell] = true
 		}
 	}
-	if family := row.Text("family_name"); family != "" {
+	if family := row.FamilyName("family_name", "given_name"); family != "" {
 		c.traces[row.Text("given_name")+" "+family] = true
 	}
 }
