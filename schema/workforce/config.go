@@ -13,6 +13,8 @@ type Config struct {
 	// Identifying and Secure mark columns beside those that the policy names.
 	Identifying []string `toml:"identifying"`
 	Secure      []string `toml:"secure"`
+	// Open marks columns to serve to every holder, even if they look personal.
+	Open []string `toml:"open"`
 	// Text names columns to keep as they are written, even if they look like numbers or dates.
 	Text []string `toml:"text"`
 	// Matrix replaces cells of the policy's matrix.
@@ -41,13 +43,18 @@ func (c Config) Validate() error {
 	if c.MaxReportRows < 1 || c.ReviewDays < 1 || c.ReviewDays > 36500 {
 		return errors.New("max_report_rows must be at least 1, and review_days from 1 to 36500")
 	}
-	for _, name := range slices.Concat(c.Identifying, c.Secure, c.Text) {
+	for _, name := range slices.Concat(c.Identifying, c.Secure, c.Open, c.Text) {
 		if _, err := AttributeName(name); err != nil {
 			return err
 		}
 	}
 	if c.ClassOf(AreaColumn) != Open {
 		return errors.New("business_area decides who sees a record, so it cannot be identifying or secure")
+	}
+	for _, name := range c.Open {
+		if c.ClassOf(name) != Open {
+			return fmt.Errorf("open cannot list %s, which the policy or another setting makes identifying or secure", name)
+		}
 	}
 	for role, row := range c.Matrix {
 		for universe, level := range row {
@@ -81,7 +88,8 @@ func (c Config) Level(role Role, universe Universe) Level {
 	return ""
 }
 
-// ClassOf returns the class of a column, however its name is spelt.
+// ClassOf returns the class that the policy and the settings give a column, however
+// its name is spelt. A column that looks personal may be given more.
 func (c Config) ClassOf(column string) (class Class) {
 	if usual(identifyingColumns, column) || listed(c.Identifying, column) {
 		class |= Identifying

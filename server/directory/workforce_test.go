@@ -204,6 +204,24 @@ func TestMarksHoldBeforeTheNextSync(t *testing.T) {
 	}
 }
 
+func TestColumnsStoredOpenAreProtectedBeforeTheNextSync(t *testing.T) {
+	a := newAgency(t)
+	a.load([][]string{{"1", "11", "Own", "", "Nurse", "900"}, {"2", "22", "Other", "", "Nurse", "900-55-0002"}})
+	a.grant("ann", workforce.AgencyUser)
+	if got, err := a.try(a.as("ann"), "jobClass", "salary"); err != nil || len(got) != 2 || strings.Contains(fmt.Sprint(got), "salary") {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if got := a.search(a.as("ann"), headcountDN, "(salary=900-55-0002)"); got != nil {
+		t.Errorf("a guess finds %v", got)
+	}
+	config := workforce.DefaultConfig()
+	config.Open = []string{"salary"}
+	a.configure(config)
+	if got := a.search(a.as("ann"), headcountDN, "(salary=*)", "salary"); len(got) != 2 {
+		t.Errorf("marked open, it gives %v", got)
+	}
+}
+
 func TestGrantsComeUpForReview(t *testing.T) {
 	a := newAgency(t)
 	a.staff("cy", "di")

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/groupsd/groupsd/internal/screen"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/store"
@@ -26,6 +27,8 @@ type WorkforceOptions struct {
 type workforceState struct {
 	WorkforceOptions
 	catalog atomic.Pointer[catalog]
+	// building lets one caller make a catalog while the others wait, since that may read every record.
+	building sync.Mutex
 }
 
 func (w *workforceState) configure(opts WorkforceOptions) {
@@ -70,6 +73,11 @@ func (v *View) catalog() (*catalog, error) {
 	if c := kept.Load(); c != nil && c.revision == revision {
 		return c, nil
 	}
+	v.d.workforce.building.Lock()
+	defer v.d.workforce.building.Unlock()
+	if c := kept.Load(); c != nil && c.revision == revision {
+		return c, nil
+	}
 	c, err := v.d.newCatalog(v.snap)
 	if err == nil {
 		c.revision = revision
@@ -80,13 +88,18 @@ func (v *View) catalog() (*catalog, error) {
 
 func (d *Directory) newCatalog(snap *store.Snapshot) (*catalog, error) {
 	layouts := map[workforce.Universe]records.Layout{}
-	all := workforce.Standard()
+	all, findings := workforce.Standard(), screen.Findings{}
 	for _, u := range workforce.Universes() {
 		layout, err := records.LayoutOf(snap, u)
 		if err != nil {
 			return nil, err
 		}
 		layouts[u], all = layout, append(all, layout.Columns...)
+		found, err := screen.Stored(snap, u, d.store.Now())
+		if err != nil {
+			return nil, err
+		}
+		findings.Add(found)
 	}
 	// One name has one type, and its strictest class, in every universe. A newly
 	// configured mark thus holds before the next sync has stored it.
@@ -98,6 +111,7 @@ func (d *Directory) newCatalog(snap *store.Snapshot) (*catalog, error) {
 		}
 		key := strings.ToLower(name)
 		column.Class |= d.workforce.Config.ClassOf(column.Name) | d.workforce.Config.ClassOf(name)
+		column.Class |= findings.Protection(d.workforce.Config, column.Name).Class
 		keys[column.Name] = key
 		if first, seen := merged[key]; seen {
 			column = workforce.Column{Name: first.Name, Class: first.Class | column.Class, Kind: first.Kind.Merge(column.Kind)}

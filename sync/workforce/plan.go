@@ -1,16 +1,18 @@
 package workforce
 
 import (
-	"regexp"
+	"errors"
 	"slices"
 	"strings"
 
+	"github.com/groupsd/groupsd/internal/screen"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/store/records"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
-func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
+// plan replaces the stored set. own has the findings to keep with it, and all those of every universe.
+func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key, own, all screen.Findings) error {
 	before, err := t.storedRows(stored, key)
 	if err != nil {
 		return err
@@ -29,7 +31,7 @@ func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
 			after = append(after, row)
 		}
 	}
-	columns := slices.Clone(t.columns)
+	columns := t.protectedColumns(all)
 	for i := range columns {
 		if columns[i].Kind == workforce.Blank {
 			columns[i].Kind = kindOf(after, i)
@@ -44,38 +46,41 @@ func (t *table) plan(p *job.Plan, stored *records.Set, key *records.Key) error {
 	for _, column := range stored.Columns {
 		if len(after) > 0 && placeOf(columns, column.Name) < 0 {
 			p.Warnf("%s no longer has the column %s", t.universe.Feed(), column.Name)
-			t.holdIfRenamed(p, column, stored)
+			column.Class |= all.Protection(t.config, column.Name).Class
+			t.holdIfRenamed(p, column, columns, stored)
 		}
 	}
-	t.warnIfPersonal(p, stored)
-	return stored.Replace(p.Change, records.Build(p.Snapshot, key, t.universe, columns, after))
+	t.warnOfFindings(p, all)
+	next := records.Build(p.Snapshot, key, t.universe, columns, after)
+	return errors.Join(stored.Replace(p.Change, next), screen.Store(p.Snapshot, p.Change, next, own))
 }
 
-// soundsPersonal matches the name of a column that may say who someone is, or hold secure data.
-var soundsPersonal = regexp.MustCompile(`birth|phone|address|e_?mail|(^|_)(ssn|dob|netid|bank|passport)(_|$)|` +
-	`(employee|supervisor|manager|spouse|contact|grievant|first|last)_?name`)
-
-// warnIfPersonal points out such a column in the run that first brings it as an open one.
-func (t *table) warnIfPersonal(p *job.Plan, stored *records.Set) {
+// warnOfFindings tells, in every run, of each column that is protected without a mark.
+func (t *table) warnOfFindings(p *job.Plan, findings screen.Findings) {
 	for _, column := range t.columns {
-		if column.Class == workforce.Open && placeOf(stored.Columns, column.Name) < 0 && soundsPersonal.MatchString(column.Name) {
-			p.Warnf("%s: the new column %s is open, so other agencies can read it; if it is personal, list it in workforce.identifying or workforce.secure",
-				t.universe.Feed(), column.Name)
+		if found := findings.Protection(t.config, column.Name); found.Class != workforce.Open {
+			class := "identifying"
+			if found.Class&workforce.Secure != 0 {
+				class = "secure"
+			}
+			p.Warnf("%s: the column %s is protected as %s, since %s; list it in workforce.%[3]s to agree, or in workforce.open to let other agencies read it",
+				t.universe.Feed(), column.Name, class, found.Reason)
 		}
 	}
 }
 
-// holdIfRenamed holds a run in which a protected column is lost and an open one
-// is new, since that may be the same values under another header.
-func (t *table) holdIfRenamed(p *job.Plan, lost workforce.Column, stored *records.Set) {
+// holdIfRenamed holds a run in which a protected column is lost and an unmarked one
+// with less protection is new, since that may be the same values under another header.
+func (t *table) holdIfRenamed(p *job.Plan, lost workforce.Column, columns []workforce.Column, stored *records.Set) {
 	var gained []string
-	for _, column := range t.columns {
-		if column.Class == workforce.Open && placeOf(stored.Columns, column.Name) < 0 {
+	for _, column := range columns {
+		weaker := lost.Class&^column.Class != 0 && !isSecure(column)
+		if weaker && placeOf(stored.Columns, column.Name) < 0 && t.config.ClassOf(column.Name) == workforce.Open && !screen.Marked(t.config, column.Name) {
 			gained = append(gained, column.Name)
 		}
 	}
-	if gained != nil && lost.Class != workforce.Open {
-		p.Holdf("%s loses the protected column %s and gains %s, which would be open; if that is a new name, mark it under [workforce]",
+	if gained != nil {
+		p.Holdf("%s loses the protected column %s and gains %s, which would be less protected; if that is a new name, mark it under [workforce]",
 			t.universe.Feed(), lost.Name, strings.Join(gained, ", "))
 	}
 }

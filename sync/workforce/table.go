@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/screen"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/sync/feed"
@@ -31,12 +32,14 @@ type table struct {
 	rows    [][]string
 	// suspects holds what may be the personnel number or the name in each invalid row.
 	suspects map[string]bool
+	// findings has what screening found in these rows.
+	findings screen.Findings
 
 	repeats  int
 	warnings []string
 }
 
-func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config, u workforce.Universe) (*table, error) {
+func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config, u workforce.Universe, today time.Time) (*table, error) {
 	t := &table{config: config, universe: u, suspects: map[string]bool{}}
 	spec := feed.Spec{Feed: u.Feed(), Others: true, Private: true, IsDate: t.isDate}
 	for i, column := range workforce.Standard() {
@@ -74,6 +77,7 @@ func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config,
 	t.repeats = len(t.rows)
 	t.rows = slices.CompactFunc(t.rows, slices.Equal)
 	t.repeats -= len(t.rows)
+	t.findings = screen.Columns(t.columns, t.rows, today)
 	return t, t.checkNames()
 }
 
@@ -97,12 +101,23 @@ func (t *table) setColumns(names []string) {
 		column := workforce.Column{Name: name, Class: t.config.ClassOf(name)}
 		if t.config.Verbatim(name) {
 			column.Kind = workforce.Text
-		} else if column.Class != workforce.Open {
-			// Anyone can read the subschema, so it must not follow protected values.
-			column.Kind = workforce.Number
 		}
 		t.columns = append(t.columns, column)
 	}
+}
+
+// protectedColumns returns the columns with the classes that the findings of every universe give them.
+func (t *table) protectedColumns(findings screen.Findings) []workforce.Column {
+	columns := slices.Clone(t.columns)
+	for i := range columns {
+		column := &columns[i]
+		column.Class |= findings.Protection(t.config, column.Name).Class
+		if column.Class != workforce.Open && column.Kind == workforce.Blank {
+			// Anyone can read the subschema, so it must not follow protected values.
+			column.Kind = workforce.Number
+		}
+	}
+	return columns
 }
 
 func (t *table) checkNames() error {

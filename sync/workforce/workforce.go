@@ -10,7 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/screen"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/records"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
@@ -36,11 +38,11 @@ func (workforceJob) Feeds() (feeds []string) {
 	return feeds
 }
 
-func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, _ time.Time) (job.Planner, error) {
+func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
 	tables := map[workforce.Universe]*table{}
 	for _, u := range workforce.Universes() {
 		if feeds.Has(u.Feed()) {
-			t, err := readTable(ctx, feeds, j.config, u)
+			t, err := readTable(ctx, feeds, j.config, u, today)
 			if err != nil {
 				return nil, err
 			}
@@ -55,7 +57,7 @@ func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, _ time.Time)
 		}
 		return func(p *job.Plan) error {
 			p.Warnf("left out %v", misnamed)
-			if err := j.plan(p, tables); err != nil {
+			if err := j.plan(p, tables, today); err != nil {
 				return fmt.Errorf("%w (left out: %s)", err, strings.Join(strays, ", "))
 			}
 			return nil
@@ -64,10 +66,14 @@ func (j workforceJob) Read(ctx context.Context, feeds *feed.Reader, _ time.Time)
 	if len(tables) == 0 {
 		return nil, errors.New("there is no workforce feed; " + expected)
 	}
-	return func(p *job.Plan) error { return j.plan(p, tables) }, nil
+	return func(p *job.Plan) error { return j.plan(p, tables, today) }, nil
 }
 
-func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) error {
+func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table, today time.Time) error {
+	own, all, err := gatherFindings(p.Snapshot, tables, today)
+	if err != nil {
+		return err
+	}
 	readKey := j.key.ReadOrMake
 	if p.DryRun {
 		readKey = j.key.ReadOrInvent
@@ -85,12 +91,12 @@ func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) er
 		case t == nil:
 			continue
 		}
-		if key == nil && (stored.KeyID != "" || slices.ContainsFunc(t.columns, isSecure)) {
+		if key == nil && (stored.KeyID != "" || slices.ContainsFunc(t.protectedColumns(all), isSecure)) {
 			if key, err = readKey(p.Snapshot); err != nil {
 				return err
 			}
 		}
-		if err := t.plan(p, stored, key); err != nil {
+		if err := t.plan(p, stored, key, own[u], all); err != nil {
 			return err
 		}
 		columns = append(columns, t.columns...)
@@ -101,6 +107,22 @@ func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table) er
 		}
 	}
 	return nil
+}
+
+// gatherFindings adds this run's findings to the stored ones, so that a column stays protected
+// on a night when it looks harmless. A name has one class everywhere, so all has every universe's.
+func gatherFindings(snap *store.Snapshot, tables map[workforce.Universe]*table, today time.Time) (own map[workforce.Universe]screen.Findings, all screen.Findings, err error) {
+	own, all = map[workforce.Universe]screen.Findings{}, screen.Findings{}
+	for _, u := range workforce.Universes() {
+		if own[u], err = screen.Stored(snap, u, today); err != nil {
+			return nil, nil, err
+		}
+		if t := tables[u]; t != nil {
+			own[u].Add(t.findings)
+		}
+		all.Add(own[u])
+	}
+	return own, all, nil
 }
 
 func isSecure(c workforce.Column) bool { return c.Class&workforce.Secure != 0 }

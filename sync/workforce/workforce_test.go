@@ -206,27 +206,29 @@ func TestRenamedHeaderLaysNothingOpen(t *testing.T) {
 		t.Errorf("columns %v", set.Columns)
 	}
 	for columns, reason := range map[string]string{
-		"tax_id,emp_first_name": "employee_ssn and gains tax_id", "employee_ssn,forename": "emp_first_name and gains forename",
+		"emp_first_name,ref": "employee_ssn and gains ref", "emp_first_name,badge": "employee_ssn and gains badge",
+		"employee_ssn,known_as": "emp_first_name and gains known_as",
 	} {
 		if got := load(columns, job.Held); !strings.Contains(fmt.Sprint(got), reason) {
 			t.Error(got)
 		}
 	}
-	s.config.Secure = []string{"tax_id"}
-	load("tax_id,emp_first_name", job.Applied)
+	s.config.Secure = []string{"ref"}
+	load("emp_first_name,ref", job.Applied)
 }
 
-func TestPersonalColumnsAreProtectedOrPointedOut(t *testing.T) {
+func TestPersonalHeadersAreProtected(t *testing.T) {
 	s := newSite(t)
 	s.write("payroll", header+"Home Address 2,Address Line 1,SSN Last 4,Mobile,Preferred Name,Supervisor Name,Emergency Phone,Agency Name,Step 2\n"+
 		"1,5,Ann,a,b,1234,c,d,e,f,g,2\n")
 	warnings := s.sync(job.Applied).Warnings
-	if len(warnings) != 2 || !strings.Contains(warnings[0], "emergency_phone is open") || !strings.Contains(warnings[1], "supervisor_name is open") {
+	if len(warnings) != 2 || !strings.Contains(warnings[0], "emergency_phone is protected as secure") || !strings.Contains(warnings[1], "supervisor_name is protected as identifying") {
 		t.Errorf("the warnings are %q", warnings)
 	}
 	want := map[string]vocabulary.Class{
 		"home_address_2": vocabulary.Secure, "address_line_1": vocabulary.Secure, "ssn_last_4": vocabulary.Secure, "mobile": vocabulary.Secure,
 		"preferred_name": vocabulary.Identifying, "personnel_number": vocabulary.Identifying, "employee_name": vocabulary.Identifying,
+		"emergency_phone": vocabulary.Secure, "supervisor_name": vocabulary.Identifying,
 	}
 	stored, _ := s.payroll()
 	for _, column := range stored.Columns {
@@ -234,9 +236,66 @@ func TestPersonalColumnsAreProtectedOrPointedOut(t *testing.T) {
 			t.Errorf("%s is of class %v, want %v", column.Name, column.Class, want[column.Name])
 		}
 	}
-	if again := s.sync(job.Unchanged).Warnings; len(again) > 0 {
+	if again := s.sync(job.Unchanged).Warnings; !slices.Equal(again, warnings) {
 		t.Errorf("the next run warns %q", again)
 	}
+}
+
+func (s *site) wantClass(when, column string, want vocabulary.Class) {
+	s.t.Helper()
+	set, _ := s.payroll()
+	if i := slices.IndexFunc(set.Columns, func(c vocabulary.Column) bool { return c.Name == column }); i < 0 || set.Columns[i].Class != want {
+		s.t.Errorf("%s, %s is not of class %d: %v", when, column, want, set.Columns)
+	}
+}
+
+func TestAColumnStaysProtectedUntilItIsMarkedOpen(t *testing.T) {
+	s := newSite(t)
+	night := func(when, value string, want vocabulary.Class, warned bool) {
+		t.Helper()
+		s.write("payroll", header+"ref\n1,1,Ann,"+value+"\n")
+		warnings := fmt.Sprint(s.sync(job.Applied).Warnings)
+		s.wantClass(when, "ref", want)
+		if strings.Contains(warnings, "ref is protected as secure, since a value looks like a social security number") != warned || strings.Contains(warnings, "900-55") {
+			t.Errorf("%s, the warnings are %s", when, warnings)
+		}
+	}
+	night("at first", "a", vocabulary.Open, false)
+	night("with an SSN", "900-55-0001", vocabulary.Secure, true)
+	night("on a harmless night", "b", vocabulary.Secure, true)
+	s.write("payroll", header+"\n1,1,Ann,\n")
+	s.sync(job.Applied)
+	night("after a night without it", "c", vocabulary.Secure, true)
+	s.change(func(c *store.ChangeSet) error { return records.DiscardSecure(s.store.Snapshot(), c) })
+	night("after secure data was discarded", "d", vocabulary.Secure, true)
+	s.config.Open = []string{"Ref"}
+	night("marked open", "900-55-0002", vocabulary.Open, false)
+	s.config.Open = nil
+	night("with the mark removed", "e", vocabulary.Secure, true)
+}
+
+func (s *site) change(fill func(*store.ChangeSet) error) {
+	s.t.Helper()
+	_, err := s.store.Update(s.t.Context(), func(*store.Snapshot) (*store.ChangeSet, error) {
+		c := &store.ChangeSet{}
+		return c, fill(c)
+	})
+	s.must(err)
+}
+
+func TestFindingsReachOtherUniversesAndUnscreenedRecords(t *testing.T) {
+	s := newSite(t)
+	s.change(func(c *store.ChangeSet) error {
+		columns := append(vocabulary.Standard()[:3], vocabulary.Column{Name: "old"})
+		unscreened := records.Build(s.store.Snapshot(), nil, "payroll", columns, [][]string{{"1", "1", "Ann", "900-55-0001"}})
+		return (&records.Set{Universe: "payroll"}).Replace(c, unscreened)
+	})
+	s.write("payroll", header+"old,shared\n1,1,Ann,a,b\n")
+	s.write("staffing", header+"shared\n1,1,Ann,ann@example.org\n")
+	s.sync(job.Applied)
+	s.wantClass("having held an SSN", "old", vocabulary.Secure)
+	s.wantClass("holding an address elsewhere", "shared", vocabulary.Secure)
+	s.sync(job.Unchanged)
 }
 
 func TestLostHeaderQuotesNoCell(t *testing.T) {
