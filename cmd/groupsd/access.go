@@ -9,11 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
-	"github.com/groupsd/groupsd/store/records"
 )
 
 func accessCommand(inv *invocation) *cobra.Command {
@@ -27,10 +25,6 @@ func accessCommand(inv *invocation) *cobra.Command {
 	cmd.AddCommand(accessGrantCommand(inv), accessConfirmCommand(inv), accessRevokeCommand(inv),
 		accessListCommand(inv), accessReviewCommand(inv), accessAuditCommand(inv), accessDiscardCommand(inv))
 	return cmd
-}
-
-func workforceKey(dir string, cfg *config.Config) records.KeyFile {
-	return records.KeyFile(inFolder(dir, cfg.Workforce.KeyFile))
 }
 
 // withHolder adapts the work of a command whose argument is a NetID.
@@ -103,31 +97,6 @@ func accessRevokeCommand(inv *invocation) *cobra.Command {
 			return s.confirm(receipt, err, "revoked the grant of %s", id)
 		})),
 	}
-}
-
-// listing gives cmd --json, and has it print what list returns.
-func listing[T any](inv *invocation, cmd *cobra.Command, none string, header []string, list func(*session) ([]T, error), row func(*session, T) []string) *cobra.Command {
-	asJSON := jsonFlag(cmd)
-	cmd.Args = cobra.NoArgs
-	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
-		items, err := list(s)
-		switch {
-		case err != nil:
-			return err
-		case *asJSON:
-			return s.printJSON(items)
-		case len(items) == 0:
-			s.notef("%s", none)
-			return nil
-		}
-		rows := [][]string{header}
-		for _, item := range items {
-			rows = append(rows, row(s, item))
-		}
-		s.table(rows)
-		return nil
-	})
-	return cmd
 }
 
 func accessListCommand(inv *invocation) *cobra.Command {
@@ -219,19 +188,4 @@ func describeRole(t directory.GrantTerms) string {
 
 func describeTerms(t directory.GrantTerms) string {
 	return fmt.Sprintf("%s in %s for %s", describeRole(t), joined(t.Agencies, ", "), joined(t.Universes, ", "))
-}
-
-func joined[T ~string](names []T, between string) string {
-	texts := make([]string, len(names))
-	for i, name := range names {
-		texts[i] = string(name)
-	}
-	return strings.Join(texts, between)
-}
-
-func (s *session) dayOrNever(t time.Time) string {
-	if t.IsZero() {
-		return "never"
-	}
-	return t.In(s.config.Location()).Format(time.DateOnly)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory"
 )
 
 func appCommand(inv *invocation) *cobra.Command {
@@ -52,27 +53,12 @@ hash is kept, so it cannot be shown again.`,
 }
 
 func appListCommand(inv *invocation) *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List the applications", Example: "  groupsd app list --json", Args: cobra.NoArgs}
-	asJSON := jsonFlag(cmd)
-	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
-		apps, err := s.operator().Apps()
-		switch {
-		case err != nil:
-			return err
-		case *asJSON:
-			return s.printJSON(apps)
-		case len(apps) == 0:
-			s.notef("no applications; register one with 'groupsd app add NAME'")
-			return nil
-		}
-		rows := [][]string{{"NAME", "REGISTERED", "CERTIFICATES", "DN"}}
-		for _, app := range apps {
-			rows = append(rows, []string{string(app.Name), s.moment(app.Created), strconv.Itoa(app.Certificates), app.DN})
-		}
-		s.table(rows)
-		return nil
-	})
-	return cmd
+	cmd := &cobra.Command{Use: "list", Short: "List the applications", Example: "  groupsd app list --json"}
+	return listing(inv, cmd, "no applications; register one with 'groupsd app add NAME'", []string{"NAME", "REGISTERED", "CERTIFICATES", "DN"},
+		func(s *session) ([]directory.App, error) { return s.operator().Apps() },
+		func(s *session, app directory.App) []string {
+			return []string{string(app.Name), s.moment(app.Created), strconv.Itoa(app.Certificates), app.DN}
+		})
 }
 
 func appRotateCommand(inv *invocation) *cobra.Command {

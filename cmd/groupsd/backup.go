@@ -2,17 +2,15 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -29,7 +27,7 @@ key files by other means.`,
 	force := cmd.Flags().Bool("force", false, "replace FILE if it exists")
 	cmd.RunE = inv.onSiteVia(func(ctx context.Context, args []string, run runOnSite) error {
 		target, err := os.Stat(args[0])
-		if live, _ := os.Stat(filepath.Join(inv.dir(), databaseFile)); err == nil && os.SameFile(target, live) {
+		if live, _ := os.Stat(filepath.Join(inv.dir(), site.DatabaseFile)); err == nil && os.SameFile(target, live) {
 			return fmt.Errorf("%s is the database itself", args[0])
 		} else if err == nil && !*force {
 			return fmt.Errorf("%s exists; name a new file, or give --force", args[0])
@@ -41,7 +39,7 @@ key files by other means.`,
 		inv.linef("wrote %s: %s", args[0], describeContent(snap))
 		return nil
 	}, func(s *session, _ []string) error {
-		_, err := s.site.store.WriteImage(s.Stdout)
+		_, err := s.site.Store.WriteImage(s.Stdout)
 		return err
 	})
 	return cmd
@@ -67,7 +65,7 @@ database keeps its settings and keys. A database is never overwritten.`,
 				return err
 			}
 			defer backup.Close()
-			snap, err := inv.restore(cmd.Context(), inv.dir(), backup)
+			snap, err := site.Restore(cmd.Context(), inv.dir(), backup, inv.siteOptions())
 			if err != nil {
 				return fmt.Errorf("%s was not restored: %w", args[0], err)
 			}
@@ -75,56 +73,4 @@ database keeps its settings and keys. A database is never overwritten.`,
 			return nil
 		},
 	}
-}
-
-func (inv *invocation) restore(ctx context.Context, dir string, backup io.Reader) (snap *store.Snapshot, err error) {
-	database := filepath.Join(dir, databaseFile)
-	if _, err := os.Lstat(database); err == nil {
-		return nil, fmt.Errorf("%s exists; name a new folder with --dir, or stop the server and move that file away", database)
-	}
-	_, err = os.Stat(filepath.Join(dir, config.FileName))
-	fresh := errors.Is(err, fs.ErrNotExist)
-	if fresh {
-		err = claimFolder(dir)
-	}
-	if err != nil {
-		return nil, err
-	}
-	snap, err = store.Install(ctx, database, false, func(w io.Writer) error { _, err := io.Copy(w, backup); return err })
-	if err != nil {
-		return nil, err
-	}
-	if fresh {
-		err = inv.layOutFor(dir, snap)
-	}
-	if err == nil {
-		err = checkFolderNames(dir, snap)
-	}
-	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(database))
-	}
-	return snap, nil
-}
-
-// layOutFor gives a database that came from elsewhere the rest of a data folder.
-func (inv *invocation) layOutFor(dir string, snap *store.Snapshot) error {
-	names, _, err := siteTable.Get(snap, namesKey)
-	if err != nil {
-		return err
-	}
-	cfg := config.Default()
-	cfg.Domain, cfg.InstitutionStem = names.Domain, names.InstitutionStem
-	if err := cfg.Validate(); err != nil {
-		return err
-	}
-	inv.notef("%s gets default settings and a new CA; copy over groupsd.toml and the key files if you have them", dir)
-	return layOut(dir, cfg, func() error { return nil })
-}
-
-func checkFolderNames(dir string, snap *store.Snapshot) error {
-	cfg, err := config.Load(dir)
-	if err != nil {
-		return err
-	}
-	return checkStoredNames(dir, snap, cfg)
 }

@@ -11,7 +11,7 @@ import (
 
 // operator returns a fresh view with a service administrator's rights.
 func (s *session) operator() *directory.View {
-	return s.site.directory.View(s.site.directory.Operator())
+	return s.site.Directory.View(s.site.Directory.Operator())
 }
 
 // viewFunc is a command's work with the view of whoever it acts as.
@@ -30,11 +30,11 @@ func (inv *invocation) onView(cmd *cobra.Command, body viewFunc) runFunc {
 		if err != nil {
 			return usageErrorf("--as: %w", err)
 		}
-		caller, err := s.site.directory.OperatorAs(who)
+		caller, err := s.site.Directory.OperatorAs(who)
 		if err != nil {
 			return fmt.Errorf("--as: %w", err)
 		}
-		return body(s, s.site.directory.View(caller), args)
+		return body(s, s.site.Directory.View(caller), args)
 	})
 }
 

@@ -57,7 +57,7 @@ certificates stay valid until 'groupsd cert revoke'.`,
 		inv.linef("%s", key)
 		return nil
 	}, withApp(func(s *session, name schema.AppName) error {
-		issued, err := certs.IssueClient(s.site.dir, s.config.Certs, name)
+		issued, err := certs.IssueClient(s.site.Dir, s.config.Certs, name)
 		if err != nil {
 			return err
 		}
@@ -95,7 +95,7 @@ does this by itself before the certificate expires.`,
 		Example: "  groupsd cert renew",
 		Args:    cobra.NoArgs,
 		RunE: inv.onSite(func(s *session, _ []string) error {
-			if err := certs.RenewServer(s.site.dir, s.config.Certs); err != nil {
+			if err := certs.RenewServer(s.site.Dir, s.config.Certs); err != nil {
 				return err
 			}
 			s.linef("renewed the server certificate; a running server takes it up within a minute, or on SIGHUP")

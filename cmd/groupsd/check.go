@@ -12,7 +12,7 @@ Reads go on meanwhile; changes wait.`,
 		Example: "  groupsd check",
 		Args:    cobra.NoArgs,
 		RunE: inv.onSite(func(s *session, _ []string) error {
-			snap, err := s.site.store.Check(s.ctx)
+			snap, err := s.site.Store.Check(s.ctx)
 			if err == nil {
 				s.linef("ok: %s", describeContent(snap))
 			}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/campus"
 )
 
@@ -136,7 +137,7 @@ func (d *demo) create(people int) error {
 	if err := cfg.Validate(); err != nil {
 		return err
 	}
-	if err := d.inv.createSite(d.ctx, d.dir, cfg); err != nil {
+	if err := site.Create(d.ctx, d.dir, cfg, d.inv.siteOptions()); err != nil {
 		return err
 	}
 	d.journal = &demoJournal{People: people, Day: time.Now(), Password: strings.ToLower(rand.Text()[:12]), Done: map[string]string{}}
@@ -155,7 +156,7 @@ func (d *demo) show(s *server) error {
 		}
 	}
 	d.inv.print(d.tour.String() + "\n")
-	d.inv.linef("Serving %s on %s. Paste the lines above into another terminal; Ctrl-C stops.", s.config.Site().Base(), d.url("ldap"))
+	d.inv.linef("Serving %s on %s. Paste the lines above into another terminal; Ctrl-C stops.", s.Config.Site().Base(), d.url("ldap"))
 	return d.inv.outputErr
 }
 

@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/schema"
 )
@@ -13,7 +14,7 @@ func showCampus(d *demo) error {
 	day := d.journal.Day
 	d.once("writing the feeds", func() (string, error) {
 		d.inv.notef("inventing and syncing a campus of %d people in %s", d.journal.People, d.dir)
-		return "", campus.Write(filepath.Join(d.dir, "feeds"), campus.Options{People: d.journal.People, Today: day})
+		return "", campus.Write(site.FeedsDir(d.dir), campus.Options{People: d.journal.People, Today: day})
 	})
 	d.run("sync", "people", "employee", "course", "--as-of", day.Format(time.DateOnly))
 

@@ -28,7 +28,7 @@ func (d *demo) app(name string, groups ...schema.GroupID) demoLogin {
 	return demoLogin{d.names().DN(schema.AppName(name).Member()), secret}
 }
 
-func (d *demo) names() *schema.Site { return d.server.config.Site() }
+func (d *demo) names() *schema.Site { return d.server.Config.Site() }
 
 func (d *demo) personDN(netid string) string {
 	return d.names().DN(schema.NetID(netid).Member())

@@ -3,6 +3,7 @@ package main
 import (
 	"time"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/schema/workforce"
 )
@@ -10,7 +11,7 @@ import (
 // showWorkforce has an agency user ask one question without names, and with them.
 func showWorkforce(d *demo) error {
 	d.once("writing the workforce feeds", func() (string, error) {
-		return "", campus.WriteWorkforce(d.server.feedsDir(), campus.Options{People: d.journal.People, Today: d.journal.Day})
+		return "", campus.WriteWorkforce(site.FeedsDir(d.dir), campus.Options{People: d.journal.People, Today: d.journal.Day})
 	})
 	d.run("sync", "workforce")
 	d.run("access", "grant", campus.Employee, "--role", string(workforce.AgencyUser), "--agency", campus.ExampleArea,

@@ -12,13 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/event"
 )
-
-// intake returns the site's way in for enrollment events, as cfg sets it up.
-func (s *site) intake(cfg *config.Config) *event.Intake {
-	return &event.Intake{Store: s.store, Config: cfg.Events, Zone: cfg.Location(), Observe: s.eventCounts.add}
-}
 
 func eventsCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
@@ -98,7 +94,7 @@ func (s *session) applyEvents(path string, asJSON bool) error {
 	if path == "-" {
 		name = "standard input"
 	}
-	result, err := s.site.intake(s.config).Read(s.ctx, name, s.Stdin)
+	result, err := s.site.Intake(s.config).Read(s.ctx, name, s.Stdin)
 	for _, p := range result.Problems {
 		s.notef("set aside: %s: %s", p.Origin, p.Cause)
 	}
@@ -112,9 +108,9 @@ func (s *session) applyEvents(path string, asJSON bool) error {
 		err = s.printJSON(result)
 	} else {
 		var counts []string
-		for i, outcome := range outcomesOf(result) {
-			if i == 0 || outcome.count > 0 {
-				counts = append(counts, fmt.Sprintf("%d %s", outcome.count, outcome.phrase))
+		for i, outcome := range site.EventOutcomes(result) {
+			if i == 0 || outcome.Count > 0 {
+				counts = append(counts, fmt.Sprintf("%d %s", outcome.Count, outcome.Phrase))
 			}
 		}
 		s.linef("events: %s", strings.Join(counts, ", "))
@@ -125,26 +121,8 @@ func (s *session) applyEvents(path string, asJSON bool) error {
 	return err
 }
 
-// eventOutcome is one count of a result, with its metric's label and its words.
-type eventOutcome struct {
-	label, phrase string
-	count         int
-}
-
-func outcomesOf(r event.Result) []eventOutcome {
-	return []eventOutcome{
-		{"applied", "applied", r.Applied},
-		{"unchanged", "needed no change", r.Unchanged},
-		{"stale", "repeated or out of date", r.Stale},
-		{"overtaken", "older than the enrollments feed", r.Overtaken},
-		{"frozen", "dated after the quarter's last day", r.Frozen},
-		{"waiting", "waiting for a section", r.Waiting},
-		{"set_aside", "set aside", r.SetAside},
-	}
-}
-
 func (s *session) listWaiting(asJSON bool) error {
-	list, err := event.ListWaiting(s.site.store.Snapshot())
+	list, err := event.ListWaiting(s.site.Store.Snapshot())
 	if err != nil {
 		return err
 	}
@@ -164,7 +142,7 @@ func (s *session) listWaiting(asJSON bool) error {
 }
 
 func (s *session) listSetAside(asJSON bool) error {
-	list, err := event.ListSetAside(s.site.store.Snapshot())
+	list, err := event.ListSetAside(s.site.Store.Snapshot())
 	if err != nil {
 		return err
 	}
@@ -182,7 +160,7 @@ func (s *session) listSetAside(asJSON bool) error {
 }
 
 func (s *session) clearSetAside(asJSON bool) error {
-	cleared, err := s.site.intake(s.config).ClearSetAside(s.ctx)
+	cleared, err := s.site.Intake(s.config).ClearSetAside(s.ctx)
 	if err != nil {
 		return err
 	}

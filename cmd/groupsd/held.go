@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/push"
 	"github.com/groupsd/groupsd/store"
@@ -32,7 +32,7 @@ func (inv *invocation) onHold(onPush func(*session) error, body func(s *session,
 		if args[0] == push.Name {
 			return onPush(s)
 		}
-		if _, err := chooseJobs(s.site.runner(s.config), args[0]); err != nil {
+		if _, err := chooseJobs(s.site.Runner(s.config), args[0]); err != nil {
 			return err
 		}
 		err := body(s, args[0])
@@ -52,11 +52,11 @@ func heldListCommand(inv *invocation) *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
-		statuses, err := s.jobStatuses()
+		statuses, err := s.site.JobStatuses(s.config)
 		if err != nil {
 			return err
 		}
-		pushed, err := s.pushStatus()
+		pushed, err := s.site.PushStatus()
 		if err != nil {
 			return err
 		}
@@ -90,7 +90,7 @@ func heldShowCommand(inv *invocation) *cobra.Command {
 	all := cmd.Flags().Bool("all", false, "shorten no list")
 	onPush := func(s *session) error { return s.showHeldPush(*asJSON, *all) }
 	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
-		review, err := job.Show(s.ctx, s.site.store, name)
+		review, err := s.site.ShowHeldSync(s.ctx, name)
 		if err != nil {
 			return err
 		}
@@ -116,7 +116,7 @@ func (s *session) printReview(r *job.Review, all bool) {
 	for _, f := range r.Feeds {
 		s.linef("  read %s of %s: %d rows", f.Name, s.campusTime(f.Time), f.Rows)
 	}
-	for _, remark := range remarksOf(r.Report) {
+	for _, remark := range site.Remarks(r.Report) {
 		s.linef("  %s", remark)
 	}
 	// Each action has its own allowance, so that many additions cannot crowd out a removal.
@@ -176,7 +176,7 @@ func heldApproveCommand(inv *invocation) *cobra.Command {
 	asJSON := jsonFlag(cmd)
 	onPush := func(s *session) error { return s.approveHeldPush(*id, *asJSON) }
 	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
-		report, err := job.Approve(s.ctx, s.site.store, name, *id, store.Author{})
+		report, err := s.site.ApproveHeldSync(s.ctx, name, *id, store.Author{})
 		if err != nil {
 			return err
 		}
@@ -200,15 +200,11 @@ func heldRejectCommand(inv *invocation) *cobra.Command {
 	id := cmd.Flags().String("id", "", "refuse unless the hold has this `ID`")
 	onPush := func(s *session) error { return s.rejectHeldPush(*id) }
 	cmd.RunE = inv.onHold(onPush, func(s *session, name string) error {
-		if err := job.Reject(s.ctx, s.site.store, name, *id, store.Author{Process: "command"}); err != nil {
+		if err := s.site.RejectHeldSync(s.ctx, name, *id, store.Author{Process: "command"}); err != nil {
 			return err
 		}
 		s.linef("%s: rejected; nothing was applied", name)
 		return nil
 	})
 	return cmd
-}
-
-func (s *session) campusTime(t time.Time) string {
-	return t.In(s.config.Location()).Format("2006-01-02 15:04 MST")
 }

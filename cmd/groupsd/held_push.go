@@ -1,24 +1,7 @@
 package main
 
-import (
-	"context"
-
-	"github.com/groupsd/groupsd/server/push"
-	"github.com/groupsd/groupsd/sync/job"
-)
-
-// pushStatus presents the push's hold, if it has one, as a job's.
-func (s *session) pushStatus() (jobStatus, error) {
-	status := jobStatus{Job: push.Name}
-	hold, err := push.Held(s.site.store.Snapshot())
-	if hold != nil {
-		status.Hold = &job.Report{Job: push.Name, Result: job.Held, Started: hold.Started, Reasons: hold.Reasons, HoldID: hold.ID}
-	}
-	return status, err
-}
-
 func (s *session) showHeldPush(asJSON, all bool) error {
-	review, err := s.site.pusher.Show(s.ctx)
+	review, err := s.site.ShowHeldPush(s.ctx)
 	if err != nil {
 		return err
 	}
@@ -35,7 +18,7 @@ func (s *session) showHeldPush(asJSON, all bool) error {
 }
 
 func (s *session) approveHeldPush(id string, asJSON bool) error {
-	report, err := s.push(func(ctx context.Context, p *push.Pusher) (*push.Report, error) { return p.Approve(ctx, id) })
+	report, err := s.site.ApproveHeldPush(s.ctx, s.config, id)
 	if err != nil {
 		return err
 	}
@@ -43,7 +26,7 @@ func (s *session) approveHeldPush(id string, asJSON bool) error {
 }
 
 func (s *session) rejectHeldPush(id string) error {
-	err := s.site.borrowDuty(s.ctx, push.Name, func(ctx context.Context) error { return s.site.pusher.Reject(ctx, id) })
+	err := s.site.RejectHeldPush(s.ctx, id)
 	if err == nil {
 		s.linef("push: rejected; nothing was removed")
 	}

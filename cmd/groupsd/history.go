@@ -54,7 +54,7 @@ func (s *session) printMembersAt(view *directory.View, id schema.GroupID, text s
 	if isDate {
 		at = at.Add(-time.Nanosecond) // before what ends or begins at midnight
 	}
-	if now := s.site.store.Now(); at.After(now) {
+	if now := s.site.Store.Now(); at.After(now) {
 		at = now
 		s.notef("that time has not come yet; these are the members now")
 	}

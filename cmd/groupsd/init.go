@@ -1,17 +1,12 @@
 package main
 
 import (
-	"context"
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 func initCommand(inv *invocation) *cobra.Command {
@@ -31,7 +26,10 @@ gives it another node's settings, which include how to reach NATS.`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			dir := inv.dir()
 			if cmd.Flags().Changed("join") {
-				joined, err := inv.joinSite(cmd.Context(), dir, join, model, cfg)
+				joined, err := site.Join(cmd.Context(), dir, join, model, cfg)
+				if errors.Is(err, site.ErrNoServers) {
+					return usageErrorf("--join needs a URL such as nats://HOST:4222")
+				}
 				if err == nil {
 					inv.linef("made %s as a node of the cluster for %s", dir, joined.Site().Base())
 					inv.notef("next: copy the key files from another node (docs/cluster.md), then run 'groupsd serve --cluster %s'", joined.Cluster.Servers())
@@ -41,11 +39,11 @@ gives it another node's settings, which include how to reach NATS.`,
 			if err := cfg.Validate(); err != nil {
 				return usageErrorf("%w", err)
 			}
-			if err := inv.createSite(cmd.Context(), dir, cfg); err != nil {
+			if err := site.Create(cmd.Context(), dir, cfg, inv.siteOptions()); err != nil {
 				return err
 			}
 			inv.linef("made %s for %s", dir, cfg.Site().Base())
-			inv.notef("next: put the feeds in %s, then run 'groupsd sync' and 'groupsd serve'", filepath.Join(dir, "feeds"))
+			inv.notef("next: put the feeds in %s, then run 'groupsd sync' and 'groupsd serve'", site.FeedsDir(dir))
 			return nil
 		},
 	}
@@ -61,62 +59,4 @@ gives it another node's settings, which include how to reach NATS.`,
 		cmd.MarkFlagsMutuallyExclusive(pair...)
 	}
 	return cmd
-}
-
-// createSite lays out dir for cfg, which must have been validated. On a failure
-// it leaves dir empty, so that it can be tried again.
-func (inv *invocation) createSite(ctx context.Context, dir string, cfg *config.Config) error {
-	if err := claimFolder(dir); err != nil {
-		return err
-	}
-	return layOut(dir, cfg, func() error { return createStore(ctx, dir, cfg, inv.logger(cfg.Log)) })
-}
-
-// layOut makes all of a claimed folder but its database, and then calls finish.
-func layOut(dir string, cfg *config.Config, finish func() error) (err error) {
-	// Of two runs at once, the one that fails here must remove nothing.
-	if err := config.Create(dir, cfg); err != nil {
-		return err
-	}
-	defer func() {
-		if err != nil {
-			for _, name := range []string{"feeds", "certs", databaseFile, config.FileName} {
-				err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
-			}
-		}
-	}()
-	if err := makeFeedFolders(dir); err != nil {
-		return err
-	}
-	if err := certs.Init(dir, cfg.Site().Domain(), cfg.Certs); err != nil {
-		return err
-	}
-	return finish()
-}
-
-func makeFeedFolders(dir string) error {
-	return os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700)
-}
-
-// claimFolder makes dir, or checks that it is empty, and closes it to other users.
-func claimFolder(dir string) error {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err := os.MkdirAll(filepath.Dir(dir), 0o755); err != nil {
-			return err
-		}
-		return os.Mkdir(dir, 0o700)
-	}
-	if err != nil {
-		return err
-	}
-	if _, err := os.Stat(filepath.Join(dir, config.FileName)); err == nil {
-		return fmt.Errorf("%s is already a data folder; it was left as it is", dir)
-	}
-	for _, entry := range entries {
-		if entry.Name() != "lost+found" { // the root of a fresh volume
-			return fmt.Errorf("%s is not empty (it holds %s); name a new or empty folder with --dir", dir, entry.Name())
-		}
-	}
-	return os.Chmod(dir, 0o700)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 // Help lists commands in the order of [commands].
@@ -23,7 +24,7 @@ type invocation struct {
 	control.Streams
 
 	// served is the server's open site. It is nil in the user's process.
-	served  *site
+	served  *site.Site
 	dirFlag string
 	// outputErr is the first failure to write a result.
 	outputErr error
@@ -94,7 +95,7 @@ func usageLine(cmd *cobra.Command) string {
 // user named none.
 func (inv *invocation) dirOr(fallback string) string {
 	if inv.served != nil {
-		return inv.served.dir
+		return inv.served.Dir
 	}
 	dir := cmp.Or(inv.dirFlag, os.Getenv("GROUPSD_DIR"), fallback)
 	if filepath.IsAbs(dir) {
@@ -105,3 +106,7 @@ func (inv *invocation) dirOr(fallback string) string {
 
 // dir returns the absolute path of the data folder.
 func (inv *invocation) dir() string { return inv.dirOr(".") }
+
+func (inv *invocation) siteOptions() site.Options {
+	return site.Options{Version: version(), Logger: inv.logger, Notef: inv.notef}
+}

@@ -14,3 +14,14 @@ func (s *session) untilText(t time.Time) string {
 	}
 	return " until " + s.moment(t)
 }
+
+func (s *session) dayOrNever(t time.Time) string {
+	if t.IsZero() {
+		return "never"
+	}
+	return t.In(s.config.Location()).Format(time.DateOnly)
+}
+
+func (s *session) campusTime(t time.Time) string {
+	return t.In(s.config.Location()).Format("2006-01-02 15:04 MST")
+}

@@ -65,3 +65,36 @@ func (inv *invocation) printJSON(v any) error {
 func jsonFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("json", false, "print the result as JSON")
 }
+
+// listing gives cmd --json, and has it print what list returns.
+func listing[T any](inv *invocation, cmd *cobra.Command, none string, header []string, list func(*session) ([]T, error), row func(*session, T) []string) *cobra.Command {
+	asJSON := jsonFlag(cmd)
+	cmd.Args = cobra.NoArgs
+	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
+		items, err := list(s)
+		switch {
+		case err != nil:
+			return err
+		case *asJSON:
+			return s.printJSON(items)
+		case len(items) == 0:
+			s.notef("%s", none)
+			return nil
+		}
+		rows := [][]string{header}
+		for _, item := range items {
+			rows = append(rows, row(s, item))
+		}
+		s.table(rows)
+		return nil
+	})
+	return cmd
+}
+
+func joined[T ~string](names []T, between string) string {
+	texts := make([]string, len(names))
+	for i, name := range names {
+		texts[i] = string(name)
+	}
+	return strings.Join(texts, between)
+}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/need"
 )
 
@@ -40,10 +41,10 @@ func TestRootIsToldOfFilesThatTheOwnerCannotRead(t *testing.T) {
 	want("", "status")
 	giveAway()
 	want("", "backup", backup)
-	if err := os.Remove(filepath.Join(dir, databaseFile)); err != nil {
+	if err := os.Remove(filepath.Join(dir, site.DatabaseFile)); err != nil {
 		t.Fatal(err)
 	}
-	want(databaseFile, "restore", backup)
+	want(site.DatabaseFile, "restore", backup)
 
 	dir = t.TempDir()
 	want("", "restore", backup)

@@ -1,35 +1,15 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/server/push"
 )
-
-func (s *site) newPusher(cfg *config.Config) *push.Pusher {
-	return push.New(s.store, s.directory, push.Options{Config: cfg.Push, Dir: s.dir, Zone: cfg.Location(), Log: s.log})
-}
-
-// push runs task with the site's own pusher, unless its settings are out of date: a
-// server would undo what a command did under newer ones.
-func (s *session) push(task func(context.Context, *push.Pusher) (*push.Report, error)) (report *push.Report, err error) {
-	if !reflect.DeepEqual(s.config.Push, s.site.config.Push) {
-		return nil, errors.New("[push] has changed since the server started; try it with 'groupsd push --dry-run', then restart the server")
-	}
-	err = s.site.borrowDuty(s.ctx, push.Name, func(ctx context.Context) (err error) {
-		report, err = task(ctx, s.site.pusher)
-		return err
-	})
-	return report, err
-}
 
 func pushCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
@@ -45,13 +25,7 @@ the command then exits with status 3. A server does the same for each change.`,
 	all := cmd.Flags().Bool("all", false, "shorten no list")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
-		var report *push.Report
-		var err error
-		if *dryRun {
-			report, err = s.site.newPusher(s.config).Reconcile(s.ctx, true)
-		} else {
-			report, err = s.push(func(ctx context.Context, p *push.Pusher) (*push.Report, error) { return p.Reconcile(ctx, false) })
-		}
+		report, err := s.site.Push(s.ctx, s.config, *dryRun)
 		if err != nil {
 			return err
 		}

@@ -185,8 +185,8 @@ reports/NETID/FILE in the data folder. Roles with secure data cannot schedule.`,
 		if *now {
 			asked.Next = time.Now()
 		}
-		set, err := view.ScheduleReport(s.ctx, asked, s.site.config.Location())
-		return s.confirm(directory.Receipt{}, err, "the server will write %s, first at %s", s.site.reportPath(set), s.moment(set.Next))
+		set, err := view.ScheduleReport(s.ctx, asked, s.site.Config.Location())
+		return s.confirm(directory.Receipt{}, err, "the server will write %s, first at %s", s.site.ReportPath(set), s.moment(set.Next))
 	})
 	return cmd
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 func serveCommand(inv *invocation) *cobra.Command {
@@ -40,7 +42,7 @@ func (inv *invocation) serveFlags(cmd *cobra.Command) func(ctx context.Context, 
 		starts = append(starts, add(cmd))
 	}
 	return func(ctx context.Context, ready func(*server) error) error {
-		opened, conn, err := inv.reach(ctx)
+		opened, conn, err := site.Reach(ctx, inv.dir(), inv.siteOptions())
 		if err != nil {
 			return err
 		}
@@ -48,7 +50,7 @@ func (inv *invocation) serveFlags(cmd *cobra.Command) func(ctx context.Context, 
 			conn.Close()
 			return fmt.Errorf("a server is already running on %s", inv.dir())
 		}
-		return errors.Join(runServer(ctx, opened, starts, ready), opened.close())
+		return errors.Join(runServer(ctx, opened, starts, ready), opened.Close())
 	}
 }
 

@@ -41,15 +41,15 @@ func certsService(*cobra.Command) func(*server) error {
 }
 
 func (s *server) reloadCerts() {
-	cfg, err := config.Load(s.dir)
+	cfg, err := config.Load(s.Dir)
 	if err == nil {
 		err = s.certs.Reload(cfg.Certs)
 	}
 	if err != nil {
-		s.log.Error().Err(err).Msg("cannot reload certificates; the old ones stay in use")
+		s.Log.Error().Err(err).Msg("cannot reload certificates; the old ones stay in use")
 		return
 	}
-	s.log.Info().Msg("SIGHUP: certificates are current")
+	s.Log.Info().Msg("SIGHUP: certificates are current")
 }
 
 type expiryCollector struct {

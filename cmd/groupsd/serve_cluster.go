@@ -16,29 +16,29 @@ import (
 func clusterService(cmd *cobra.Command) func(*server) error {
 	setting := settingFlag(cmd, "cluster", "", "`URL` of the NATS servers that the cluster replicates through")
 	return func(s *server) (err error) {
-		cfg := s.config.Cluster
+		cfg := s.Config.Cluster
 		if cfg.URL = setting(cfg.URL); cfg.URL == "" {
-			if s.store.ClusterID() != uuid.Nil {
-				return fmt.Errorf("%s is a node of a cluster, and alone it would miss changes; give --cluster URL, or restore a backup of it into a new folder to get a lone site", s.dir)
+			if s.Store.ClusterID() != uuid.Nil {
+				return fmt.Errorf("%s is a node of a cluster, and alone it would miss changes; give --cluster URL, or restore a backup of it into a new folder to get a lone site", s.Dir)
 			}
 			return nil
 		}
 		if err := cfg.Validate(); err != nil {
 			return usageErrorf("--cluster: %w", err)
 		}
-		if s.node, err = replica.Start(s.ctx, s.store, replica.Options{Config: cfg, Dir: s.dir, Log: s.log}); err != nil {
+		if s.Node, err = replica.Start(s.ctx, s.Store, replica.Options{Config: cfg, Dir: s.Dir, Log: s.Log}); err != nil {
 			return err
 		}
-		s.readiness = append(s.readiness, s.node.Ready)
+		s.readiness = append(s.readiness, s.Node.Ready)
 		s.watchStaleness(func(why error) {
 			if why != nil {
-				s.log.Error().Err(why).Msg("not ready: answers may be out of date; sending connected clients away")
+				s.Log.Error().Err(why).Msg("not ready: answers may be out of date; sending connected clients away")
 			}
 		})
-		s.metrics.MustRegister(dutyCollector{s.node})
+		s.metrics.MustRegister(dutyCollector{s.Node})
 		gauge := func(name, help string, value func(replica.Status) float64) {
 			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: "groupsd_cluster_" + name, Help: help},
-				func() float64 { return value(s.node.Status()) })
+				func() float64 { return value(s.Node.Status()) })
 		}
 		gauge("ready", "1 while the node is current enough to be asked.",
 			func(c replica.Status) float64 { return oneIf(c.Ready) })
@@ -57,26 +57,18 @@ func clusterService(cmd *cobra.Command) func(*server) error {
 // spawnDuty is like [server.spawn] for a task that only one node of a cluster may
 // run at a time. The task may be stopped and started again. duty is one word.
 func (s *server) spawnDuty(duty string, task func(context.Context) error) {
-	if s.node == nil {
+	if s.Node == nil {
 		s.spawn(duty, task)
 		return
 	}
-	s.spawn(duty, func(ctx context.Context) error { return s.node.Lead(ctx, duty, task) })
-}
-
-// borrowDuty runs a command's task, which must not overlap another node's work on the duty.
-func (s *site) borrowDuty(ctx context.Context, duty string, task func(context.Context) error) error {
-	if s.node == nil {
-		return task(ctx)
-	}
-	return s.node.Borrow(ctx, duty, task)
+	s.spawn(duty, func(ctx context.Context) error { return s.Node.Lead(ctx, duty, task) })
 }
 
 // watchStaleness follows [replica.Node.Watch] while the server runs. A lone site is never stale.
 func (s *server) watchStaleness(tell func(why error)) {
-	if s.node != nil {
+	if s.Node != nil {
 		s.spawn("staleness", func(ctx context.Context) error {
-			s.node.Watch(ctx, tell)
+			s.Node.Watch(ctx, tell)
 			return nil
 		})
 	}

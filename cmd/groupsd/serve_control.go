@@ -7,12 +7,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 // controlService runs the commands that other processes forward.
 func controlService(*cobra.Command) func(*server) error {
 	return func(s *server) error {
-		l, err := control.Listen(runDir(s.dir))
+		l, err := control.Listen(site.RunDir(s.Dir))
 		if err != nil {
 			return err
 		}
@@ -27,10 +28,10 @@ func controlService(*cobra.Command) func(*server) error {
 func (s *server) runForwarded(ctx context.Context, req control.Request, streams control.Streams) (result control.Result) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.log.Error().Any("panic", cause).Bytes("stack", debug.Stack()).Msg("a command panicked")
+			s.Log.Error().Any("panic", cause).Bytes("stack", debug.Stack()).Msg("a command panicked")
 			result = control.Result{Status: exitFailed, Message: "the command met an internal error; the server's log has the cause"}
 		}
 	}()
-	inv := &invocation{Request: req, Streams: streams, served: s.site}
+	inv := &invocation{Request: req, Streams: streams, served: s.Site}
 	return inv.execute(ctx)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/event"
 )
 
@@ -14,8 +15,8 @@ import (
 func eventsService(cmd *cobra.Command) func(*server) error {
 	setting := settingFlag(cmd, "events", "", "`URL` of the NATS server that has enrollment events")
 	return func(s *server) error {
-		s.metrics.MustRegister(s.eventCounts, backlogCollector{s.site})
-		intake := s.intake(s.config)
+		s.metrics.MustRegister(s.eventCounts, backlogCollector{s.Site})
+		intake := s.Intake(s.Config)
 		intake.Config.URL = setting(intake.Config.URL)
 		if intake.Config.URL == "" {
 			return nil
@@ -23,7 +24,7 @@ func eventsService(cmd *cobra.Command) func(*server) error {
 		if err := intake.Config.Validate(); err != nil {
 			return usageErrorf("--events: %w", err)
 		}
-		consumer := &event.Consumer{Intake: intake, Dir: s.dir, Log: s.log}
+		consumer := &event.Consumer{Intake: intake, Dir: s.Dir, Log: s.Log}
 		gauge := func(name, help string, value func(event.Health) float64) {
 			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help},
 				func() float64 { return value(consumer.Health()) })
@@ -58,8 +59,8 @@ func newEventCounter() eventCounter {
 }
 
 func (c eventCounter) add(r event.Result) {
-	for _, outcome := range outcomesOf(r) {
-		c.WithLabelValues(outcome.label).Add(float64(outcome.count))
+	for _, outcome := range site.EventOutcomes(r) {
+		c.WithLabelValues(outcome.Label).Add(float64(outcome.Count))
 	}
 }
 
@@ -69,7 +70,7 @@ var (
 )
 
 // backlogCollector reads the backlog of events from the store at each scrape.
-type backlogCollector struct{ *site }
+type backlogCollector struct{ *site.Site }
 
 func (backlogCollector) Describe(to chan<- *prometheus.Desc) {
 	to <- waitingMetric
@@ -77,7 +78,7 @@ func (backlogCollector) Describe(to chan<- *prometheus.Desc) {
 }
 
 func (c backlogCollector) Collect(to chan<- prometheus.Metric) {
-	backlog, err := event.BacklogOf(c.store.Snapshot())
+	backlog, err := event.BacklogOf(c.Store.Snapshot())
 	if err != nil {
 		to <- prometheus.NewInvalidMetric(waitingMetric, fmt.Errorf("reading the backlog of events: %w", err))
 		return

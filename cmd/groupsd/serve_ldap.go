@@ -20,9 +20,9 @@ func ldapService(cmd *cobra.Command) func(*server) error {
 	plain := settingFlag(cmd, "ldap", config.DefaultListen().LDAP, "`address` for LDAP and StartTLS")
 	secure := settingFlag(cmd, "ldaps", config.DefaultListen().LDAPS, "`address` for LDAP over TLS")
 	return func(s *server) error {
-		front := ldap.NewServer(s.directory, ldap.Options{
-			Config:       s.config.LDAP,
-			Log:          s.log,
+		front := ldap.NewServer(s.Directory, ldap.Options{
+			Config:       s.Config.LDAP,
+			Log:          s.Log,
 			TLS:          s.certs.TLSConfig(),
 			VerifyClient: s.certs.VerifyClient,
 			Observe:      ldapObserver(s.metrics),
@@ -38,13 +38,13 @@ func ldapService(cmd *cobra.Command) func(*server) error {
 		})
 		promauto.With(s.metrics).NewGauge(
 			prometheus.GaugeOpts{Name: "groupsd_ldap_max_connections", Help: "The limit on open LDAP connections."},
-		).Set(float64(s.config.LDAP.MaxConnections))
+		).Set(float64(s.Config.LDAP.MaxConnections))
 		s.spawn("ldap", func(ctx context.Context) error {
 			<-ctx.Done()
 			grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
 			defer cancel()
 			if err := front.Shutdown(grace); err != nil {
-				s.log.Warn().Err(err).Msg("cancelled LDAP operations that outlasted the stop")
+				s.Log.Warn().Err(err).Msg("cancelled LDAP operations that outlasted the stop")
 			}
 			return nil
 		})
@@ -58,10 +58,10 @@ func ldapService(cmd *cobra.Command) func(*server) error {
 			}
 			return err
 		}
-		if err := serveOn("ldap", plain(s.config.Listen.LDAP), front.Serve); err != nil {
+		if err := serveOn("ldap", plain(s.Config.Listen.LDAP), front.Serve); err != nil {
 			return err
 		}
-		return serveOn("ldaps", secure(s.config.Listen.LDAPS), front.ServeTLS)
+		return serveOn("ldaps", secure(s.Config.Listen.LDAPS), front.ServeTLS)
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 func metricsService(cmd *cobra.Command) func(*server) error {
 	setting := settingFlag(cmd, "metrics", config.DefaultListen().Metrics, "`address` for /metrics, /livez and /readyz")
 	return func(s *server) error {
-		address := setting(s.config.Listen.Metrics)
+		address := setting(s.Config.Listen.Metrics)
 		if address == "" {
 			return nil
 		}
@@ -49,14 +49,14 @@ func metricsService(cmd *cobra.Command) func(*server) error {
 			Handler:     mux,
 			ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 5 * time.Minute,
 			MaxHeaderBytes: 16 << 10,
-			ErrorLog:       log.New(errorLog{s.log}, "metrics: ", 0),
+			ErrorLog:       log.New(errorLog{s.Log}, "metrics: ", 0),
 		}
 		// It is no task, since it must outlast them: a node that is finishing its
 		// work is alive and not ready, and a failed /livez would get it killed.
 		s.listeners = append(s.listeners, web)
 		go func() {
 			if err := web.Serve(l); s.ctx.Err() == nil {
-				s.log.Error().Err(err).Msg("metrics and health are no longer served")
+				s.Log.Error().Err(err).Msg("metrics and health are no longer served")
 			}
 		}()
 		return nil

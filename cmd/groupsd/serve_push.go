@@ -10,13 +10,13 @@ import (
 // pushService keeps Active Directory in step, if [push] names one.
 func pushService(*cobra.Command) func(*server) error {
 	return func(s *server) error {
-		if !s.config.Push.Enabled() {
+		if !s.Config.Push.Enabled() {
 			return nil
 		}
-		if s.config.Push.Continuous {
-			s.spawnDuty(push.Name, s.pusher.Serve)
+		if s.Config.Push.Continuous {
+			s.spawnDuty(push.Name, s.Pusher.Serve)
 		}
-		return s.metrics.Register(pushCollector{s.pusher})
+		return s.metrics.Register(pushCollector{s.Pusher})
 	}
 }
 

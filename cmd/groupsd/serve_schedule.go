@@ -4,7 +4,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/schedule"
 )
@@ -13,29 +13,25 @@ import (
 func scheduleService(cmd *cobra.Command) func(*server) error {
 	setting := settingFlag(cmd, "schedule", schedule.DefaultConfig().Cron, "when to sync, as a `cron` expression")
 	return func(s *server) error {
-		collector := syncCollector{site: s.site}
-		for _, j := range s.runner(s.config).Jobs {
+		collector := syncCollector{site: s.Site}
+		for _, j := range s.Runner(s.Config).Jobs {
 			collector.jobs = append(collector.jobs, j.Name())
 		}
 		s.metrics.MustRegister(collector)
 
-		settings := s.config.Schedule
+		settings := s.Config.Schedule
 		settings.Cron = setting(settings.Cron)
 		if err := settings.Validate(); err != nil {
 			return usageErrorf("--schedule: %w", err)
 		}
 		scheduler := &schedule.Scheduler{
-			Store: s.store, Config: settings, Zone: s.config.Location(), Site: s.config.Site().Domain(), Log: s.log,
+			Store: s.Store, Config: settings, Zone: s.Config.Location(), Site: s.Config.Site().Domain(), Log: s.Log,
 			Runner: func() (*job.Runner, error) {
-				cfg, err := config.Load(s.dir)
-				if err == nil {
-					err = s.checkNames(cfg)
-				}
+				cfg, err := s.CurrentConfig()
 				if err != nil {
 					return nil, err
 				}
-				runner := s.runner(cfg)
-				return runner, checkQueries(runner, cfg)
+				return s.CheckedRunner(cfg)
 			},
 		}
 		if !settings.Off() { // a node that would run nothing must leave the duty to the others
@@ -56,7 +52,7 @@ var (
 
 // syncCollector reads the state of each job that has ever run from the store, at each scrape.
 type syncCollector struct {
-	site *site
+	site *site.Site
 	jobs []string
 }
 
@@ -68,7 +64,7 @@ func (syncCollector) Describe(to chan<- *prometheus.Desc) {
 
 func (c syncCollector) Collect(to chan<- prometheus.Metric) {
 	for _, name := range c.jobs {
-		state, err := job.StateOf(c.site.store.Snapshot(), name)
+		state, err := job.StateOf(c.site.Store.Snapshot(), name)
 		if err != nil {
 			to <- prometheus.NewInvalidMetric(syncAgeMetric, err)
 		}
@@ -78,7 +74,7 @@ func (c syncCollector) Collect(to chan<- prometheus.Metric) {
 		to <- prometheus.MustNewConstMetric(syncHeldMetric, prometheus.GaugeValue, oneIf(state.Hold != nil), name)
 		to <- prometheus.MustNewConstMetric(syncFailedMetric, prometheus.GaugeValue, oneIf(state.Last.Result == job.Failed), name)
 		if !state.Current.IsZero() {
-			to <- prometheus.MustNewConstMetric(syncAgeMetric, prometheus.GaugeValue, max(0, c.site.store.Now().Sub(state.Current).Seconds()), name)
+			to <- prometheus.MustNewConstMetric(syncAgeMetric, prometheus.GaugeValue, max(0, c.site.Store.Now().Sub(state.Current).Seconds()), name)
 		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web"
 )
@@ -24,7 +24,7 @@ import (
 func webService(cmd *cobra.Command) func(*server) error {
 	setting := settingFlag(cmd, "https", config.DefaultListen().HTTPS, "`address` for the pages and the REST API")
 	return func(s *server) error {
-		address := setting(s.config.Listen.HTTPS)
+		address := setting(s.Config.Listen.HTTPS)
 		if address == "" {
 			return nil
 		}
@@ -36,17 +36,17 @@ func webService(cmd *cobra.Command) func(*server) error {
 		if err != nil {
 			return err
 		}
-		s.spawnHTTP("https", web.NewServer(s.directory, web.Options{
-			Config: s.config.Web, Log: s.log, Location: s.config.Location(),
+		s.spawnHTTP("https", web.NewServer(s.Directory, web.Options{
+			Config: s.Config.Web, Log: s.Log, Location: s.Config.Location(),
 			VerifyClient: s.certs.VerifyClient, OIDCSecret: secret,
-			Jobs: jobBoard{s.site}, PostEvents: s.postEvents, Observe: webObserver(s.metrics),
+			Jobs: s.JobBoard(), PostEvents: s.postEvents, Observe: webObserver(s.metrics),
 		}), tls.NewListener(l, s.certs.TLSConfig()))
 		return nil
 	}
 }
 
-func (s *site) postEvents(ctx context.Context, sender *directory.View, lines io.Reader) (_ *web.EventReceipt, err error) {
-	intake := s.intake(s.config)
+func (s *server) postEvents(ctx context.Context, sender *directory.View, lines io.Reader) (_ *web.EventReceipt, err error) {
+	intake := s.Intake(s.Config)
 	if intake.Author, err = sender.AsEventSender(); err != nil {
 		return nil, err
 	}
@@ -56,8 +56,8 @@ func (s *site) postEvents(ctx context.Context, sender *directory.View, lines io.
 		return nil, err
 	}
 	receipt := &web.EventReceipt{Outcomes: map[string]int{}}
-	for _, outcome := range outcomesOf(result) {
-		receipt.Outcomes[outcome.label] = outcome.count
+	for _, outcome := range site.EventOutcomes(result) {
+		receipt.Outcomes[outcome.Label] = outcome.Count
 	}
 	for _, p := range result.Problems {
 		receipt.Problems = append(receipt.Problems, p.Origin+": "+p.Cause)
@@ -65,15 +65,12 @@ func (s *site) postEvents(ctx context.Context, sender *directory.View, lines io.
 	return receipt, nil
 }
 
-func (s *site) oidcSecret() (string, error) {
-	path := s.config.Web.OIDC.ClientSecretFile
+func (s *server) oidcSecret() (string, error) {
+	path := s.Config.Web.OIDC.ClientSecretFile
 	if path == "" {
 		return "", nil
 	}
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(s.dir, path)
-	}
-	secret, err := os.ReadFile(path)
+	secret, err := os.ReadFile(site.InFolder(s.Dir, path))
 	if err != nil {
 		return "", fmt.Errorf("web.oidc.client_secret_file: %w", err)
 	}

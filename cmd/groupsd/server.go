@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/groupsd/groupsd/certs"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 const (
@@ -28,10 +29,12 @@ const (
 
 // server is what services share. They may change it only while they start.
 type server struct {
-	*site
+	*site.Site
 	certs *certs.Keeper
 	// metrics is served at /metrics. Names in it begin with groupsd_.
 	metrics *prometheus.Registry
+	// eventCounts covers every way in which events reach this process.
+	eventCounts eventCounter
 	// addresses holds each listener's real address, by its flag's name.
 	addresses map[string]string
 	// readiness holds the checks of /readyz. An error tells why the node is not ready.
@@ -43,17 +46,18 @@ type server struct {
 	started   atomic.Bool
 }
 
-func runServer(ctx context.Context, opened *site, starts []func(*server) error, ready func(*server) error) error {
-	keeper, err := certs.Open(opened.dir, opened.config.Certs, opened.log)
+func runServer(ctx context.Context, opened *site.Site, starts []func(*server) error, ready func(*server) error) error {
+	keeper, err := certs.Open(opened.Dir, opened.Config.Certs, opened.Log)
 	if err != nil {
 		return err
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	opened.background = inBackground
-	s := &server{site: opened, certs: keeper, metrics: prometheus.NewRegistry(), addresses: map[string]string{}}
+	opened.Background = inBackground
+	s := &server{Site: opened, eventCounts: newEventCounter(), certs: keeper, metrics: prometheus.NewRegistry(), addresses: map[string]string{}}
+	opened.ObserveEvents = s.eventCounts.add
 	s.tasks, s.ctx = errgroup.WithContext(ctx)
-	published := filepath.Join(runDir(s.dir), addressesFile)
+	published := filepath.Join(site.RunDir(s.Dir), addressesFile)
 	os.Remove(published) // left by a crash
 
 	if err = s.start(starts, published); err == nil && ready != nil {
@@ -69,7 +73,7 @@ func runServer(ctx context.Context, opened *site, starts []func(*server) error, 
 		l.Close()
 	}
 	if s.started.Load() {
-		s.log.Info().Msg("stopped")
+		s.Log.Info().Msg("stopped")
 	}
 	return err
 }
@@ -88,7 +92,7 @@ func (s *server) start(starts []func(*server) error, published string) error {
 	if err := os.WriteFile(published+".new", append(text, '\n'), 0o600); err != nil {
 		return err
 	}
-	s.log.Info().Str("version", version()).Str("dir", s.dir).Msg("ready")
+	s.Log.Info().Str("version", version()).Str("dir", s.Dir).Msg("ready")
 	return os.Rename(published+".new", published)
 }
 
@@ -100,7 +104,7 @@ func (s *server) listen(name, address string) (net.Listener, error) {
 	}
 	s.listeners = append(s.listeners, l)
 	s.addresses[name] = l.Addr().String()
-	s.log.Info().Str("listener", name).Stringer("address", l.Addr()).Msg("listening")
+	s.Log.Info().Str("listener", name).Stringer("address", l.Addr()).Msg("listening")
 	return l, nil
 }
 

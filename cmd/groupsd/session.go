@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 // session is what a command has while it runs against the store, which may be in
@@ -15,8 +16,8 @@ import (
 type session struct {
 	*invocation
 	ctx  context.Context
-	site *site
-	// config is groupsd.toml as it is now, which may be newer than site.config.
+	site *site.Site
+	// config is groupsd.toml as it is now, which may be newer than site.Config.
 	config *config.Config
 }
 
@@ -44,10 +45,7 @@ func (inv *invocation) onSiteVia(client clientFunc, body siteFunc) runFunc {
 	return func(cmd *cobra.Command, args []string) error {
 		ctx := cmd.Context()
 		if inv.served != nil {
-			cfg, err := config.Load(inv.dir())
-			if err == nil {
-				err = inv.served.checkNames(cfg)
-			}
+			cfg, err := inv.served.CurrentConfig()
 			if err != nil {
 				return err
 			}
@@ -65,13 +63,13 @@ func (inv *invocation) onSiteVia(client clientFunc, body siteFunc) runFunc {
 }
 
 func (inv *invocation) dispatch(ctx context.Context, args []string, body siteFunc) error {
-	opened, conn, err := inv.reach(ctx)
+	opened, conn, err := site.Reach(ctx, inv.dir(), inv.siteOptions())
 	if err != nil {
 		return err
 	}
 	if opened != nil {
-		err := body(&session{inv, ctx, opened, opened.config}, args)
-		return errors.Join(err, inv.outputErr, opened.close())
+		err := body(&session{inv, ctx, opened, opened.Config}, args)
+		return errors.Join(err, inv.outputErr, opened.Close())
 	}
 	defer conn.Close()
 	result, err := conn.Run(ctx, inv.Request, inv.Streams)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
 // runHere runs a command line in the test's process.
@@ -37,11 +38,11 @@ func TestWaitForTheStoreIsBounded(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, config.FileName), []byte("domain = 'example.edu'\nlock_wait = '50ms'"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	other, _, err := (&invocation{dirFlag: dir}).reach(t.Context())
+	other, _, err := site.Reach(t.Context(), dir, new(invocation).siteOptions())
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer other.close()
+	defer other.Close()
 	if result, _ := runHere(t, dir, "app", "list"); result.Status != exitFailed || !strings.Contains(result.Message, "lock_wait") {
 		t.Errorf("got %+v", result)
 	}

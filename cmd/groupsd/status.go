@@ -1,23 +1,18 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/store/replica"
 	"github.com/groupsd/groupsd/sync/event"
 	"github.com/groupsd/groupsd/sync/job"
 )
-
-// jobStatus is one job in the output of status.
-type jobStatus struct {
-	Job string `json:"job"`
-	job.State
-	// AgeSeconds is the age of the data that is served, if there is any.
-	AgeSeconds *int64 `json:"age_seconds,omitempty"`
-}
 
 func statusCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
@@ -28,27 +23,27 @@ func statusCommand(inv *invocation) *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
-		statuses, err := s.jobStatuses()
+		statuses, err := s.site.JobStatuses(s.config)
 		if err != nil {
 			return err
 		}
-		backlog, err := event.BacklogOf(s.site.store.Snapshot())
+		backlog, err := event.BacklogOf(s.site.Store.Snapshot())
 		if err != nil {
 			return err
 		}
 		if *asJSON {
 			return s.printJSON(struct {
-				Jobs    []jobStatus     `json:"jobs"`
-				Cluster *replica.Status `json:"cluster,omitempty"`
-				Events  event.Backlog   `json:"events"`
-			}{statuses, s.site.clusterStatus(), backlog})
+				Jobs    []site.JobStatus `json:"jobs"`
+				Cluster *replica.Status  `json:"cluster,omitempty"`
+				Events  event.Backlog    `json:"events"`
+			}{statuses, s.site.ClusterStatus(), backlog})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
 			rows = append(rows, s.statusRow(status))
 		}
 		s.table(rows)
-		s.printCluster(s.site.clusterStatus())
+		s.printCluster(s.site.ClusterStatus())
 		if backlog != (event.Backlog{}) {
 			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
 		}
@@ -57,24 +52,7 @@ func statusCommand(inv *invocation) *cobra.Command {
 	return cmd
 }
 
-func (s *session) jobStatuses() ([]jobStatus, error) {
-	snap := s.site.store.Snapshot()
-	var statuses []jobStatus
-	for _, j := range s.site.runner(s.config).Jobs {
-		state, err := job.StateOf(snap, j.Name())
-		if err != nil {
-			return nil, err
-		}
-		status := jobStatus{Job: j.Name(), State: state}
-		if !state.Current.IsZero() {
-			status.AgeSeconds = new(max(0, int64(s.site.store.Now().Sub(state.Current).Seconds())))
-		}
-		statuses = append(statuses, status)
-	}
-	return statuses, nil
-}
-
-func (s *session) statusRow(status jobStatus) []string {
+func (s *session) statusRow(status site.JobStatus) []string {
 	last := status.Last
 	if last == nil {
 		return []string{status.Job, "never", "-", "-", ""}
@@ -110,4 +88,19 @@ func roughAge(d time.Duration) string {
 		return fmt.Sprintf("%dh", d/time.Hour)
 	}
 	return fmt.Sprintf("%dd", d/(24*time.Hour))
+}
+
+func (s *session) printCluster(c *replica.Status) {
+	if c == nil {
+		return
+	}
+	state := "ready"
+	if !c.Ready {
+		state = "not ready"
+	}
+	s.linef("")
+	s.table([][]string{
+		{"CLUSTER", "CHANGE", "BEHIND", "STALENESS", "DUTIES", "NOTE"},
+		{state, fmt.Sprint(c.Applied), fmt.Sprint(c.Behind), fmt.Sprintf("%.1fs", c.StalenessSeconds), cmp.Or(strings.Join(c.Duties, ","), "-"), c.Problem},
+	})
 }

@@ -4,54 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/harmless"
-	"github.com/groupsd/groupsd/sync/course"
-	"github.com/groupsd/groupsd/sync/employee"
-	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/job"
-	"github.com/groupsd/groupsd/sync/people"
-	"github.com/groupsd/groupsd/sync/sqlfeed"
-	"github.com/groupsd/groupsd/sync/workforce"
 )
-
-// runner returns the site's jobs, as cfg sets them up.
-func (s *site) runner(cfg *config.Config) *job.Runner {
-	return &job.Runner{
-		Store: s.store,
-		Jobs: []job.Job{
-			people.New(cfg.Site(), cfg.People),
-			employee.New(cfg.Site(), cfg.Employee),
-			course.New(cfg.Course),
-			workforce.New(cfg.Workforce, workforceKey(s.dir, s.config)),
-		},
-		Source:     sqlfeed.Source{Config: cfg.SQL, Files: feed.Folder(s.feedsDir(), cfg.Feeds), Dir: s.dir, Zone: cfg.Location()},
-		Feeds:      cfg.Feeds,
-		Guards:     cfg.Guards,
-		Zone:       cfg.Location(),
-		Background: s.background,
-	}
-}
-
-// checkQueries refuses a query that none of the runner's jobs would read.
-func checkQueries(runner *job.Runner, cfg *config.Config) error {
-	return cfg.SQL.Covers(feedsOf(runner))
-}
-
-func feedsOf(runner *job.Runner) (feeds []string) {
-	for _, j := range runner.Jobs {
-		feeds = append(feeds, j.Feeds()...)
-	}
-	return feeds
-}
-
-func (s *site) feedsDir() string { return filepath.Join(s.dir, "feeds") }
 
 func syncCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
@@ -80,19 +41,19 @@ review (see 'groupsd held'), and the command then exits with status 3.`,
 
 // sync runs jobs, prints their reports, and returns the error that gives the exit status.
 func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
-	runner := s.site.runner(s.config)
-	if err := checkQueries(runner, s.config); err != nil {
+	runner, err := s.site.CheckedRunner(s.config)
+	if err != nil {
 		return err
 	}
 	jobs, err := chooseJobs(runner, names...)
 	if err != nil {
 		return err
 	}
-	if strays := runner.Source.Strays("", feedsOf(runner)); len(strays) > 0 {
-		s.notef("warning: no job reads %s in %s", strings.Join(strays, ", "), s.site.feedsDir())
+	if strays := site.Strays(runner); len(strays) > 0 {
+		s.notef("warning: no job reads %s in %s", strings.Join(strays, ", "), site.FeedsDir(s.site.Dir))
 	}
 	if len(jobs) == 0 {
-		return fmt.Errorf("there are no feeds in %s; start with people.csv", s.site.feedsDir())
+		return fmt.Errorf("there are no feeds in %s; start with people.csv", site.FeedsDir(s.site.Dir))
 	}
 	progress := progressLine{inv: s.invocation, since: time.Now()}
 	if s.StderrIsTerminal {

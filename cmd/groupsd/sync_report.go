@@ -4,13 +4,14 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
 // printReport writes a run's result to standard output, and what should be
 // mended in its feeds to standard error.
 func (inv *invocation) printReport(r *job.Report) {
-	for _, remark := range remarksOf(r) {
+	for _, remark := range site.Remarks(r) {
 		inv.notef("%s", remark)
 	}
 	inv.linef("%s: %s", r.Job, headlineOf(r))
@@ -65,25 +66,4 @@ func (inv *invocation) printAccount(r *job.Report) {
 	for _, skip := range r.Skipped {
 		inv.linef("  skipped %s: %d", skip.What, skip.Count)
 	}
-}
-
-func remarksOf(r *job.Report) (remarks []string) {
-	for _, f := range r.Feeds {
-		for _, note := range f.Notes {
-			remarks = append(remarks, "note: "+note.String())
-		}
-		for _, problem := range f.Problems {
-			remarks = append(remarks, "invalid: "+problem.String())
-		}
-		if more := f.Invalid - len(f.Problems); more > 0 {
-			remarks = append(remarks, fmt.Sprintf("invalid: %s: %d more rows", f.Name, more))
-		}
-	}
-	for _, warning := range r.Warnings {
-		remarks = append(remarks, "warning: "+warning)
-	}
-	if r.MoreWarnings > 0 {
-		remarks = append(remarks, fmt.Sprintf("warning: %d more", r.MoreWarnings))
-	}
-	return remarks
 }

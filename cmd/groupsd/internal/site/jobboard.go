@@ -1,4 +1,4 @@
-package main
+package site
 
 import (
 	"context"
@@ -14,20 +14,22 @@ import (
 	"github.com/groupsd/groupsd/sync/job"
 )
 
-// jobBoard gives the pages what status and held give the command line.
-type jobBoard struct{ site *site }
+// JobBoard gives the pages what status and held give the command line.
+func (s *Site) JobBoard() jobs.Board { return jobBoard{s} }
+
+type jobBoard struct{ site *Site }
 
 func (b jobBoard) Statuses(v *directory.View) ([]jobs.Status, error) {
 	if _, err := v.AsJobReviewer(); err != nil {
 		return nil, err
 	}
+	states, err := b.site.JobStatuses(b.site.Config)
+	if err != nil {
+		return nil, err
+	}
 	var statuses []jobs.Status
-	for _, j := range b.site.runner(b.site.config).Jobs {
-		state, err := job.StateOf(b.site.store.Snapshot(), j.Name())
-		if err != nil {
-			return nil, err
-		}
-		status := jobs.Status{Job: j.Name(), Current: state.Current, Held: state.Hold != nil}
+	for _, state := range states {
+		status := jobs.Status{Job: state.Job, Current: state.Current, Held: state.Hold != nil}
 		if state.Hold != nil {
 			status.Notes = slices.Clone(state.Hold.Reasons)
 		}
@@ -37,7 +39,7 @@ func (b jobBoard) Statuses(v *directory.View) ([]jobs.Status, error) {
 				status.Notes = append(status.Notes, last.Error)
 			}
 			const shown = 3
-			remarks := remarksOf(last)
+			remarks := Remarks(last)
 			if len(remarks) > shown {
 				remarks = append(remarks[:shown], fmt.Sprintf("and %d more, which 'groupsd status --json' lists", len(remarks)-shown))
 			}
@@ -52,11 +54,11 @@ func (b jobBoard) Hold(ctx context.Context, v *directory.View, name string) (*jo
 	if _, err := v.AsJobReviewer(); err != nil {
 		return nil, err
 	}
-	r, err := job.Show(ctx, b.site.store, name)
+	r, err := b.site.ShowHeldSync(ctx, name)
 	if err != nil {
 		return nil, reviewRefusal(err)
 	}
-	hold := &jobs.Hold{Job: r.Job, ID: r.HoldID, Ran: r.Started, Reasons: r.Reasons, Notes: remarksOf(r.Report)}
+	hold := &jobs.Hold{Job: r.Job, ID: r.HoldID, Ran: r.Started, Reasons: r.Reasons, Notes: Remarks(r.Report)}
 	tally := func(what string, t job.Tally) {
 		if t != (job.Tally{Before: t.Before}) {
 			hold.Tallies = append(hold.Tallies, jobs.Tally{What: what, Before: t.Before, Added: t.Added, Changed: t.Changed, Removed: t.Removed + t.Expired})
@@ -94,13 +96,13 @@ func detailsOf(c job.GroupChange) (details []string) {
 
 func (b jobBoard) Approve(ctx context.Context, v *directory.View, name, holdID string) error {
 	return settleHold(v, holdID, func(author store.Author) error {
-		_, err := job.Approve(ctx, b.site.store, name, holdID, author)
+		_, err := b.site.ApproveHeldSync(ctx, name, holdID, author)
 		return err
 	})
 }
 
 func (b jobBoard) Reject(ctx context.Context, v *directory.View, name, holdID string) error {
-	return settleHold(v, holdID, func(author store.Author) error { return job.Reject(ctx, b.site.store, name, holdID, author) })
+	return settleHold(v, holdID, func(author store.Author) error { return b.site.RejectHeldSync(ctx, name, holdID, author) })
 }
 
 func settleHold(v *directory.View, holdID string, settle func(store.Author) error) error {

@@ -1,4 +1,4 @@
-package main
+package site
 
 import (
 	"context"
@@ -14,33 +14,36 @@ import (
 	"github.com/groupsd/groupsd/store/replica"
 )
 
-// joinSite lays out dir as a further node of the cluster at url. Its settings are
+// ErrNoServers is the refusal of a URL that names no NATS server.
+var ErrNoServers = errors.New("the URL names no server")
+
+// Join lays out dir as a further node of the cluster at url. Its settings are
 // a copy of the file model or, with none, cfg under the cluster's names. On a
 // failure it leaves dir empty.
-func (inv *invocation) joinSite(ctx context.Context, dir, url, model string, cfg *config.Config) (_ *config.Config, err error) {
+func Join(ctx context.Context, dir, url, model string, cfg *config.Config) (_ *config.Config, err error) {
 	if model != "" {
 		if cfg, err = config.LoadFile(model); err != nil {
 			return nil, err
 		}
 	}
 	if cfg.Cluster.URL = url; cfg.Cluster.Servers() == "" {
-		return nil, usageErrorf("--join needs a URL such as nats://HOST:4222")
+		return nil, ErrNoServers
 	}
 	if err := claimFolder(dir); err != nil {
 		return nil, err
 	}
 	// Of two runs at once, the one that fails here must remove nothing.
-	if err := os.Mkdir(filepath.Join(dir, "feeds"), 0o700); err != nil {
+	if err := os.Mkdir(FeedsDir(dir), 0o700); err != nil {
 		return nil, err
 	}
 	defer func() {
 		if err != nil {
-			for _, name := range []string{config.FileName, "certs", databaseFile, databaseFile + store.ClusterSuffix, "feeds"} {
+			for _, name := range []string{config.FileName, "certs", DatabaseFile, DatabaseFile + store.ClusterSuffix, "feeds"} {
 				err = errors.Join(err, os.RemoveAll(filepath.Join(dir, name)))
 			}
 		}
 	}()
-	path, opts := filepath.Join(dir, databaseFile), replica.Options{Config: cfg.Cluster, Dir: dir, Log: zerolog.Nop()}
+	path, opts := filepath.Join(dir, DatabaseFile), replica.Options{Config: cfg.Cluster, Dir: dir, Log: zerolog.Nop()}
 	if err := replica.Join(ctx, path, opts); err != nil {
 		return nil, err
 	}
@@ -48,14 +51,12 @@ func (inv *invocation) joinSite(ctx context.Context, dir, url, model string, cfg
 	if err != nil {
 		return nil, err
 	}
-	joined := &site{dir: dir, store: st}
-	defer func() { err = errors.Join(err, joined.close()) }()
+	joined := &Site{Dir: dir, Store: st}
+	defer func() { err = errors.Join(err, joined.Close()) }()
 	if model == "" {
-		names, _, err := siteTable.Get(st.Snapshot(), namesKey)
-		if err != nil {
+		if err := adoptNames(cfg, st.Snapshot()); err != nil {
 			return nil, err
 		}
-		cfg.Domain, cfg.InstitutionStem = names.Domain, names.InstitutionStem
 	}
 	if err := cfg.Validate(); err != nil {
 		return nil, err
