@@ -39,22 +39,3 @@ func commands(inv *invocation) []*cobra.Command {
 		versionCommand(inv),
 	}
 }
-
-// services lists what serve runs, each made in a file named serve_NAME.go. They
-// start in this order.
-func services() []service {
-	return []service{
-		clusterService,
-		controlService,
-		certsService,
-
-		ldapService,
-		reportsService,
-		webService,
-		eventsService,
-		pushService,
-		scheduleService,
-		metricsService,
-		memoryService,
-	}
-}

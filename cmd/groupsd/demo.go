@@ -16,6 +16,7 @@ import (
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/daemon"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/campus"
 )
@@ -57,7 +58,7 @@ type demo struct {
 	cmd     *cobra.Command
 	dir     string
 	journal *demoJournal
-	server  *server // nil during prepare
+	server  *daemon.Server // nil during prepare
 	atExit  []func()
 	tour    strings.Builder
 	err     error
@@ -80,7 +81,7 @@ start afresh. The demo never touches a data folder that it did not make.`,
 		Args: cobra.NoArgs,
 	}
 	people := cmd.Flags().Int("people", demoPeople, "the `number` of people; 300000 is a full-size campus")
-	serve := inv.serveFlags(cmd)
+	addServeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *people < campus.MinPeople || *people > campus.MaxPeople {
 			return usageErrorf("--people must be from %d to %d", campus.MinPeople, campus.MaxPeople)
@@ -107,7 +108,7 @@ start afresh. The demo never touches a data folder that it did not make.`,
 				return err
 			}
 		}
-		return serve(d.ctx, d.show)
+		return inv.serve(cmd, d.show)
 	}
 	return cmd
 }
@@ -144,10 +145,10 @@ func (d *demo) create(people int) error {
 	return d.journal.save(d.dir)
 }
 
-func (d *demo) show(s *server) error {
+func (d *demo) show(s *daemon.Server) error {
 	// A service that fails must interrupt the steps too.
-	d.server, d.ctx = s, s.ctx
-	if s.addresses["ldap"] == "" {
+	d.server, d.ctx = s, s.Context()
+	if s.Address("ldap") == "" {
 		return usageErrorf("the demo's examples need --ldap")
 	}
 	for _, section := range demoSections() {

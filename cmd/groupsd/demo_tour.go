@@ -41,7 +41,7 @@ func (d *demo) groupDN(id schema.GroupID) string {
 
 // url returns the URL of the listener ldap, ldaps or https, or "" if it is off.
 func (d *demo) url(listener string) string {
-	host, port, err := net.SplitHostPort(d.server.addresses[listener])
+	host, port, err := net.SplitHostPort(d.server.Address(listener))
 	if err != nil {
 		return ""
 	}

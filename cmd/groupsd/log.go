@@ -3,7 +3,6 @@ package main
 import (
 	"io"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -39,12 +38,4 @@ type harmlessLog struct{ io.Writer }
 func (w harmlessLog) Write(line []byte) (int, error) {
 	_, err := io.WriteString(w.Writer, harmless.JSON(string(line)))
 	return len(line), err
-}
-
-// errorLog takes the lines of a standard logger.
-type errorLog struct{ log zerolog.Logger }
-
-func (w errorLog) Write(line []byte) (int, error) {
-	w.log.Error().Msg(strings.TrimSpace(string(line)))
-	return len(line), nil
 }

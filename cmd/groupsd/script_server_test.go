@@ -14,7 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/daemon"
 )
 
 // patience bounds every wait. Only a hang reaches it.
@@ -63,7 +63,7 @@ func scriptServe(ts *testscript.TestScript, negated bool, args []string) {
 	ts.Check(ts.Exec("env"))
 	s.process.Env = strings.Split(strings.TrimSpace(ts.ReadFile("stdout")), "\n")
 	s.process.Dir, s.process.Stderr = "/", log
-	published := filepath.Join(site.RunDir(ts.Getenv("GROUPSD_DIR")), addressesFile)
+	published := daemon.AddressesPath(ts.Getenv("GROUPSD_DIR"))
 	os.Remove(published)
 	ts.Check(s.process.Start())
 	go func() { _ = s.process.Wait(); close(s.exited) }() // ProcessState has the outcome

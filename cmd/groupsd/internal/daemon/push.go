@@ -1,23 +1,20 @@
-package main
+package daemon
 
 import (
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/server/push"
 )
 
-// pushService keeps Active Directory in step, if [push] names one.
-func pushService(*cobra.Command) func(*server) error {
-	return func(s *server) error {
-		if !s.Config.Push.Enabled() {
-			return nil
-		}
-		if s.Config.Push.Continuous {
-			s.spawnDuty(push.Name, s.Pusher.Serve)
-		}
-		return s.metrics.Register(pushCollector{s.Pusher})
+// startPush keeps Active Directory in step, if [push] names one.
+func (s *Server) startPush() error {
+	if !s.Config.Push.Enabled() {
+		return nil
 	}
+	if s.Config.Push.Continuous {
+		s.spawnDuty(push.Name, s.Pusher.Serve)
+	}
+	return s.metrics.Register(pushCollector{s.Pusher})
 }
 
 // pushCollector reads the status once for each scrape.
@@ -33,15 +30,12 @@ func (c pushCollector) Collect(metrics chan<- prometheus.Metric) {
 	}
 	// What fails here fails the push too, which logs it; the lag then grows.
 	status, _ := c.pusher.Status()
-	var held, reconciled float64
-	if status.Held {
-		held = 1
-	}
+	var reconciled float64
 	if !status.Reconciled.IsZero() {
 		reconciled = float64(status.Reconciled.Unix())
 	}
 	gauge("lag_seconds", "Age of the oldest change that has yet to be pushed.", status.Lag.Seconds())
-	gauge("held", "1 while removals await review.", held)
+	gauge("held", "1 while removals await review.", oneIf(status.Held))
 	gauge("refused_groups", "Groups whose change Active Directory refuses.", float64(status.Refused))
 	gauge("missing_people", "Members who had no account at the last reconcile.", float64(status.Missing))
 	gauge("last_reconcile_timestamp_seconds", "When every group was last compared; 0 if never.", reconciled)

@@ -1,4 +1,4 @@
-package main
+package daemon
 
 import (
 	"context"
@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/certs"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
@@ -16,31 +15,29 @@ import (
 
 const certsCheckInterval = time.Minute
 
-// certsService keeps the certificates current, and reports when they expire.
-func certsService(*cobra.Command) func(*server) error {
-	return func(s *server) error {
-		s.spawn("certificates", func(ctx context.Context) error {
-			s.certs.Watch(ctx, certsCheckInterval)
-			return nil
-		})
-		hangups := make(chan os.Signal, 1)
-		signal.Notify(hangups, syscall.SIGHUP)
-		s.spawn("reloading", func(ctx context.Context) error {
-			for {
-				select {
-				case <-ctx.Done():
-					return nil
-				case <-hangups:
-					s.reloadCerts()
-				}
+// startCerts keeps the certificates current, and reports when they expire.
+func (s *Server) startCerts() error {
+	s.spawn("certificates", func(ctx context.Context) error {
+		s.certs.Watch(ctx, certsCheckInterval)
+		return nil
+	})
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	s.spawn("reloading", func(ctx context.Context) error {
+		for {
+			select {
+			case <-ctx.Done():
+				return nil
+			case <-hangups:
+				s.reloadCerts()
 			}
-		})
-		return s.metrics.Register(expiryCollector{s.certs, prometheus.NewDesc(
-			"groupsd_certificate_expiry_timestamp_seconds", "When a certificate in use expires.", []string{"certificate"}, nil)})
-	}
+		}
+	})
+	return s.metrics.Register(expiryCollector{s.certs, prometheus.NewDesc(
+		"groupsd_certificate_expiry_timestamp_seconds", "When a certificate in use expires.", []string{"certificate"}, nil)})
 }
 
-func (s *server) reloadCerts() {
+func (s *Server) reloadCerts() {
 	cfg, err := config.Load(s.Dir)
 	if err == nil {
 		err = s.certs.Reload(cfg.Certs)

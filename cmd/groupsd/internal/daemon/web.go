@@ -1,4 +1,4 @@
-package main
+package daemon
 
 import (
 	"context"
@@ -12,40 +12,35 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
-	"github.com/spf13/cobra"
 
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web"
 )
 
-// webService serves the pages and the REST API.
-func webService(cmd *cobra.Command) func(*server) error {
-	setting := settingFlag(cmd, "https", config.DefaultListen().HTTPS, "`address` for the pages and the REST API")
-	return func(s *server) error {
-		address := setting(s.Config.Listen.HTTPS)
-		if address == "" {
-			return nil
-		}
-		secret, err := s.oidcSecret()
-		if err != nil {
-			return err
-		}
-		l, err := s.listen("https", address)
-		if err != nil {
-			return err
-		}
-		s.spawnHTTP("https", web.NewServer(s.Directory, web.Options{
-			Config: s.Config.Web, Log: s.Log, Location: s.Config.Location(),
-			VerifyClient: s.certs.VerifyClient, OIDCSecret: secret,
-			Jobs: s.JobBoard(), PostEvents: s.postEvents, Observe: webObserver(s.metrics),
-		}), tls.NewListener(l, s.certs.TLSConfig()))
+// startWeb serves the pages and the REST API.
+func (s *Server) startWeb() error {
+	address := s.opts.HTTPS
+	if address == "" {
 		return nil
 	}
+	secret, err := s.oidcSecret()
+	if err != nil {
+		return err
+	}
+	l, err := s.listen("https", address)
+	if err != nil {
+		return err
+	}
+	s.spawnHTTP("https", web.NewServer(s.Directory, web.Options{
+		Config: s.Config.Web, Log: s.Log, Location: s.Config.Location(),
+		VerifyClient: s.certs.VerifyClient, OIDCSecret: secret,
+		Jobs: s.JobBoard(), PostEvents: s.postEvents, Observe: webObserver(s.metrics),
+	}), tls.NewListener(l, s.certs.TLSConfig()))
+	return nil
 }
 
-func (s *server) postEvents(ctx context.Context, sender *directory.View, lines io.Reader) (_ *web.EventReceipt, err error) {
+func (s *Server) postEvents(ctx context.Context, sender *directory.View, lines io.Reader) (_ *web.EventReceipt, err error) {
 	intake := s.Intake(s.Config)
 	if intake.Author, err = sender.AsEventSender(); err != nil {
 		return nil, err
@@ -65,7 +60,7 @@ func (s *server) postEvents(ctx context.Context, sender *directory.View, lines i
 	return receipt, nil
 }
 
-func (s *server) oidcSecret() (string, error) {
+func (s *Server) oidcSecret() (string, error) {
 	path := s.Config.Web.OIDC.ClientSecretFile
 	if path == "" {
 		return "", nil

@@ -1,50 +1,37 @@
-package main
+package daemon
 
 import (
 	"fmt"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
-	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/event"
 )
 
-// eventsService takes enrollment events from NATS, and measures those from any source.
-func eventsService(cmd *cobra.Command) func(*server) error {
-	setting := settingFlag(cmd, "events", "", "`URL` of the NATS server that has enrollment events")
-	return func(s *server) error {
-		s.metrics.MustRegister(s.eventCounts, backlogCollector{s.Site})
-		intake := s.Intake(s.Config)
-		intake.Config.URL = setting(intake.Config.URL)
-		if intake.Config.URL == "" {
-			return nil
-		}
-		if err := intake.Config.Validate(); err != nil {
-			return usageErrorf("--events: %w", err)
-		}
-		consumer := &event.Consumer{Intake: intake, Dir: s.Dir, Log: s.Log}
-		gauge := func(name, help string, value func(event.Health) float64) {
-			promauto.With(s.metrics).NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help},
-				func() float64 { return value(consumer.Health()) })
-		}
-		gauge("groupsd_events_connected", "1 while enrollment events are being received from the broker.",
-			func(h event.Health) float64 { return oneIf(h.Connected) })
-		gauge("groupsd_events_pending", "Enrollment events that the broker has yet to send.",
-			func(h event.Health) float64 { return float64(h.Pending) })
-		gauge("groupsd_events_lag_seconds", "Time since the broker stored the oldest enrollment event being applied; 0 if there is none.",
-			func(h event.Health) float64 { return h.Lag.Seconds() })
-		s.spawnDuty("events", consumer.Run)
+// startEvents takes enrollment events from NATS, and measures those from any source.
+func (s *Server) startEvents() error {
+	s.metrics.MustRegister(s.eventCounts, backlogCollector{s.Site})
+	intake := s.Intake(s.Config)
+	intake.Config.URL = s.opts.Events
+	if intake.Config.URL == "" {
 		return nil
 	}
-}
-
-func oneIf(condition bool) float64 {
-	if condition {
-		return 1
+	if err := intake.Config.Validate(); err != nil {
+		return &SettingError{Name: "events", Err: err}
 	}
-	return 0
+	consumer := &event.Consumer{Intake: intake, Dir: s.Dir, Log: s.Log}
+	gauge := func(name, help string, value func(event.Health) float64) {
+		addGauge(s, name, help, consumer.Health, value)
+	}
+	gauge("groupsd_events_connected", "1 while enrollment events are being received from the broker.",
+		func(h event.Health) float64 { return oneIf(h.Connected) })
+	gauge("groupsd_events_pending", "Enrollment events that the broker has yet to send.",
+		func(h event.Health) float64 { return float64(h.Pending) })
+	gauge("groupsd_events_lag_seconds", "Time since the broker stored the oldest enrollment event being applied; 0 if there is none.",
+		func(h event.Health) float64 { return h.Lag.Seconds() })
+	s.spawnDuty("events", consumer.Run)
+	return nil
 }
 
 // eventCounter counts enrollment events by outcome.

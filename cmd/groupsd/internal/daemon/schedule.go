@@ -1,44 +1,40 @@
-package main
+package daemon
 
 import (
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/job"
 	"github.com/groupsd/groupsd/sync/schedule"
 )
 
-// scheduleService runs the nightly syncs, and measures all syncs.
-func scheduleService(cmd *cobra.Command) func(*server) error {
-	setting := settingFlag(cmd, "schedule", schedule.DefaultConfig().Cron, "when to sync, as a `cron` expression")
-	return func(s *server) error {
-		collector := syncCollector{site: s.Site}
-		for _, j := range s.Runner(s.Config).Jobs {
-			collector.jobs = append(collector.jobs, j.Name())
-		}
-		s.metrics.MustRegister(collector)
-
-		settings := s.Config.Schedule
-		settings.Cron = setting(settings.Cron)
-		if err := settings.Validate(); err != nil {
-			return usageErrorf("--schedule: %w", err)
-		}
-		scheduler := &schedule.Scheduler{
-			Store: s.Store, Config: settings, Zone: s.Config.Location(), Site: s.Config.Site().Domain(), Log: s.Log,
-			Runner: func() (*job.Runner, error) {
-				cfg, err := s.CurrentConfig()
-				if err != nil {
-					return nil, err
-				}
-				return s.CheckedRunner(cfg)
-			},
-		}
-		if !settings.Off() { // a node that would run nothing must leave the duty to the others
-			s.spawnDuty("schedule", scheduler.Run)
-		}
-		return nil
+// startSchedule runs the nightly syncs, and measures all syncs.
+func (s *Server) startSchedule() error {
+	collector := syncCollector{site: s.Site}
+	for _, j := range s.Runner(s.Config).Jobs {
+		collector.jobs = append(collector.jobs, j.Name())
 	}
+	s.metrics.MustRegister(collector)
+
+	settings := s.Config.Schedule
+	settings.Cron = s.opts.Schedule
+	if err := settings.Validate(); err != nil {
+		return &SettingError{Name: "schedule", Err: err}
+	}
+	scheduler := &schedule.Scheduler{
+		Store: s.Store, Config: settings, Zone: s.Config.Location(), Site: s.Config.Site().Domain(), Log: s.Log,
+		Runner: func() (*job.Runner, error) {
+			cfg, err := s.CurrentConfig()
+			if err != nil {
+				return nil, err
+			}
+			return s.CheckedRunner(cfg)
+		},
+	}
+	if !settings.Off() { // a node that would run nothing must leave the duty to the others
+		s.spawnDuty("schedule", scheduler.Run)
+	}
+	return nil
 }
 
 var (

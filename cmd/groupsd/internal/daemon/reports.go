@@ -1,10 +1,8 @@
-package main
+package daemon
 
 import (
 	"context"
 	"time"
-
-	"github.com/spf13/cobra"
 )
 
 const (
@@ -13,15 +11,14 @@ const (
 	reportRetry = time.Minute
 )
 
-func reportsService(*cobra.Command) func(*server) error {
-	return func(s *server) error {
-		s.spawnDuty("reports", s.runScheduledReports)
-		return nil
-	}
+// startReports writes the scheduled workforce reports.
+func (s *Server) startReports() error {
+	s.spawnDuty("reports", s.runScheduledReports)
+	return nil
 }
 
 // runScheduledReports keeps no state of its own, so it can be stopped and started anywhere.
-func (s *server) runScheduledReports(ctx context.Context) error {
+func (s *Server) runScheduledReports(ctx context.Context) error {
 	for {
 		wait := reportPoll
 		ran, err := s.Directory.RunDueReports(ctx, s.Config.Location(), s.WriteReport)
