@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/harmless"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 )
 
@@ -19,7 +20,7 @@ func (inv *invocation) watchOwner() (warn func()) {
 	return func() {
 		made := slices.DeleteFunc(site.ClosedToOwner(inv.dir()), func(name string) bool { return slices.Contains(before, name) })
 		if len(made) > 0 {
-			dir := shellWords(inv.dir())
+			dir := harmless.Shell(inv.dir())
 			inv.notef("warning: only root can read %s, so a server run by the data folder's owner will fail; mend it with: chown -R --reference=%s %s",
 				strings.Join(made, ", "), dir, dir)
 		}

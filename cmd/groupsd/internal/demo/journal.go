@@ -1,4 +1,4 @@
-package main
+package demo
 
 import (
 	"encoding/json"
@@ -8,12 +8,12 @@ import (
 	"time"
 )
 
-// demoJournalFile marks a data folder as the demo's.
-const demoJournalFile = "demo.json"
+// journalFile marks a data folder as the demo's.
+const journalFile = "demo.json"
 
-// demoJournal is what the demo remembers between starts. It holds the invented
+// journal is what the demo remembers between starts. It holds the invented
 // campus's secrets in the clear, since each start prints them.
-type demoJournal struct {
+type journal struct {
 	People int       `json:"people"`
 	Day    time.Time `json:"day"`
 	// Password is that of every person whom the tour binds as.
@@ -22,25 +22,25 @@ type demoJournal struct {
 	Done map[string]string `json:"done"`
 }
 
-func loadDemoJournal(dir string) (*demoJournal, error) {
-	path := filepath.Join(dir, demoJournalFile)
+func loadJournal(dir string) (*journal, error) {
+	path := filepath.Join(dir, journalFile)
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	j := &demoJournal{}
+	j := &journal{}
 	if err := json.Unmarshal(text, j); err != nil || j.Done == nil {
 		return nil, fmt.Errorf("%s is damaged or not the demo's; name a new or empty folder with --dir", path)
 	}
 	return j, nil
 }
 
-func (j *demoJournal) save(dir string) error {
+func (j *journal) save(dir string) error {
 	text, err := json.MarshalIndent(j, "", "  ")
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(dir, demoJournalFile)
+	path := filepath.Join(dir, journalFile)
 	if err := os.WriteFile(path+".new", append(text, '\n'), 0o600); err != nil {
 		return err
 	}

@@ -1,14 +1,15 @@
-package main
+package demo
 
 import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/harmless"
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/schema"
 )
 
-const demoPagesText = `
+const pagesText = `
 Open %s and sign in with the password %s
 The certificate is the demo's own, so the browser will ask you to accept it.
 
@@ -18,21 +19,20 @@ The certificate is the demo's own, so the browser will ask you to accept it.
 `
 
 // showWeb gives the address of the pages with some logins, and calls the API.
-func showWeb(d *demo) error {
-	if d.url("https") == "" {
-		return nil
+func showWeb(d *Demo) {
+	if d.URL("https") == "" {
+		return
 	}
 	for _, netid := range []string{campus.Employee, campus.Student, campus.NoAddress} {
 		d.person(netid)
 	}
 	d.run("group", "add", string(schema.Admins), campus.NoAddress)
 	d.heading("The pages and the REST API")
-	fmt.Fprintf(&d.tour, demoPagesText, d.url("https"), d.journal.Password, campus.Employee, campus.Student, campus.NoAddress)
+	fmt.Fprintf(&d.tour, pagesText, d.URL("https"), d.journal.Password, campus.Employee, campus.Student, campus.NoAddress)
 
-	name := "portal." + demoDomain
+	name := "portal." + domain
 	portal := d.app(name, schema.ActAs)
 	d.paste("The API speaks the Groups Web Service v3. Here an application acts for rlbob.",
-		shellWords("curl", "-fsS", "--cacert", filepath.Join(d.dir, "certs", "ca.crt"), "-u", name+":"+portal.password,
-			"-H", "X-UW-Act-as: "+campus.Employee, d.url("https")+"/group_sws/v3/group/u_deptxyz_all/effective_member"))
-	return nil
+		harmless.Shell("curl", "-fsS", "--cacert", filepath.Join(d.dir, "certs", "ca.crt"), "-u", name+":"+portal.password,
+			"-H", "X-UW-Act-as: "+campus.Employee, d.URL("https")+"/group_sws/v3/group/u_deptxyz_all/effective_member"))
 }

@@ -1,9 +1,9 @@
-package main
+package demo
 
 import "github.com/groupsd/groupsd/internal/campus"
 
 // showSelfService makes the naming plan's example groups.
-func showSelfService(d *demo) error {
+func showSelfService(d *Demo) {
 	group := func(args ...string) { d.run(append([]string{"group"}, args...)...) }
 	create := func(as, id, name string, members ...string) {
 		group("create", id, "--as", as)
@@ -27,5 +27,4 @@ func showSelfService(d *demo) error {
 		d.ldapsearch(d.person(campus.Employee), d.groupDN("u_deptxyz_all"), "displayName", "member"))
 	d.paste("Why is emer, who was added, not a member? The group requires uw_employee.", d.groupsd("why", "uw_pavesci_admins", campus.Emeritus))
 	d.paste("Who changed what?", d.groupsd("history", "u_rlbob_friends"))
-	return nil
 }

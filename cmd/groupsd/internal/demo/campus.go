@@ -1,28 +1,29 @@
-package main
+package demo
 
 import (
 	"path/filepath"
 	"time"
 
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/harmless"
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/schema"
 )
 
 // showCampus syncs the feeds, and has three callers ask the same questions.
-func showCampus(d *demo) error {
+func showCampus(d *Demo) {
 	day := d.journal.Day
 	d.once("writing the feeds", func() (string, error) {
-		d.inv.notef("inventing and syncing a campus of %d people in %s", d.journal.People, d.dir)
+		d.opts.Site.Notef("inventing and syncing a campus of %d people in %s", d.journal.People, d.dir)
 		return "", campus.Write(site.FeedsDir(d.dir), campus.Options{People: d.journal.People, Today: day})
 	})
 	d.run("sync", "people", "employee", "course", "--as-of", day.Format(time.DateOnly))
 
 	student, employee := d.person(campus.Student), d.person(campus.Employee)
-	mail := d.app("mail."+demoDomain, schema.MailSystems, schema.CourseReaders, schema.StaffReaders)
+	mail := d.app("mail."+domain, schema.MailSystems, schema.CourseReaders, schema.StaffReaders)
 	course, staff := d.groupDN(d.course()), d.groupDN(campus.ExampleStaffGroup(d.names(), day))
 	// A sample of a roster keeps the answers short on a campus of any size.
-	among := func(as demoLogin, group string, netids ...string) string {
+	among := func(as login, group string, netids ...string) string {
 		filter := "(&(memberOf=" + group + ")(|"
 		for _, netid := range netids {
 			filter += "(uid=" + netid + ")"
@@ -44,17 +45,16 @@ func showCampus(d *demo) error {
 
 	d.heading("Your own entry")
 	d.paste("People see their own groups.", d.ldapsearch(student, student.dn, "displayName", "eduPersonAffiliation", "isMemberOf"))
-	if d.url("ldaps") != "" {
-		name, certs := "mail."+demoDomain, filepath.Join(d.dir, "clients")
+	if d.URL("ldaps") != "" {
+		name, certs := "mail."+domain, filepath.Join(d.dir, "clients")
 		d.run("cert", "issue", name, "--out", certs)
 		d.paste("An application can bind with a certificate in place of a secret.",
-			"LDAPTLS_CACERT="+shellWords(filepath.Join(d.dir, "certs", "ca.crt"))+
-				" LDAPTLS_CERT="+shellWords(filepath.Join(certs, name+".crt"))+
-				" LDAPTLS_KEY="+shellWords(filepath.Join(certs, name+".key"))+
-				" "+shellWords("ldapwhoami", "-Q", "-Y", "EXTERNAL", "-H", d.url("ldaps")))
+			"LDAPTLS_CACERT="+harmless.Shell(filepath.Join(d.dir, "certs", "ca.crt"))+
+				" LDAPTLS_CERT="+harmless.Shell(filepath.Join(certs, name+".crt"))+
+				" LDAPTLS_KEY="+harmless.Shell(filepath.Join(certs, name+".key"))+
+				" "+harmless.Shell("ldapwhoami", "-Q", "-Y", "EXTERNAL", "-H", d.URL("ldaps")))
 	}
-	return nil
 }
 
 // course returns the group of the cast's course.
-func (d *demo) course() schema.GroupID { return campus.CurrentTerm(d.journal.Day).ExampleCourse() }
+func (d *Demo) course() schema.GroupID { return campus.CurrentTerm(d.journal.Day).ExampleCourse() }

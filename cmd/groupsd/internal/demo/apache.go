@@ -1,4 +1,4 @@
-package main
+package demo
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-const demoApacheBlock = `
+const apacheBlock = `
 After "a2enmod authnz_ldap", this admits %s and %s (code 200) and refuses %s. Their password is %s
 
 <Location /cse142>
@@ -23,13 +23,12 @@ After "a2enmod authnz_ldap", this admits %s and %s (code 200) and refuses %s. Th
 </Location>
 `
 
-func showApache(d *demo) error {
-	www := d.app("www."+demoDomain, schema.Authorizers, schema.CourseReaders)
+func showApache(d *Demo) {
+	www := d.app("www."+domain, schema.Authorizers, schema.CourseReaders)
 	for _, netid := range []string{campus.Student, campus.Hidden, campus.Employee} {
 		d.person(netid)
 	}
 	d.heading("Apache")
-	fmt.Fprintf(&d.tour, demoApacheBlock, campus.Student, campus.Hidden, campus.Employee, d.journal.Password,
-		d.url("ldap"), d.names().Base(), www.dn, www.password, d.groupDN(d.course()))
-	return nil
+	fmt.Fprintf(&d.tour, apacheBlock, campus.Student, campus.Hidden, campus.Employee, d.journal.Password,
+		d.URL("ldap"), d.names().Base(), www.dn, www.password, d.groupDN(d.course()))
 }

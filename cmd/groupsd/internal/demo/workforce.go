@@ -1,4 +1,4 @@
-package main
+package demo
 
 import (
 	"time"
@@ -9,7 +9,7 @@ import (
 )
 
 // showWorkforce has an agency user ask one question without names, and with them.
-func showWorkforce(d *demo) error {
+func showWorkforce(d *Demo) {
 	d.once("writing the workforce feeds", func() (string, error) {
 		return "", campus.WriteWorkforce(site.FeedsDir(d.dir), campus.Options{People: d.journal.People, Today: d.journal.Day})
 	})
@@ -24,5 +24,4 @@ func showWorkforce(d *demo) error {
 	d.paste("Without names, a query covers every business area.", d.ldapsearch(user, base, filter, "businessArea", "annualSalary"))
 	d.paste("With names, the same query is narrowed to the caller's own area.", d.ldapsearch(user, base, filter, "businessArea", "annualSalary", "employeeName"))
 	d.paste("A saved report runs with the same rights.", d.groupsd("report", "run", "chiefs", "--as", campus.Employee))
-	return nil
 }
