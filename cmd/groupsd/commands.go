@@ -1,41 +1,31 @@
 package main
 
-import "github.com/spf13/cobra"
+import "github.com/groupsd/groupsd/cmd/groupsd/internal/cli"
 
-// commands lists the top-level commands, each made in a file of its name. A
-// command that needs the store sets RunE to [invocation.onSite].
-//
-// A server builds these anew for each forwarded command line, so a command keeps
-// its flags in local variables, writes through its invocation, and reads neither
-// the environment nor the working directory.
-func commands(inv *invocation) []*cobra.Command {
-	return []*cobra.Command{
-		demoCommand(inv),
-		initCommand(inv),
-		serveCommand(inv),
-
-		syncCommand(inv),
-		pushCommand(inv),
-		heldCommand(inv),
-		eventsCommand(inv),
-		statusCommand(inv),
-
-		groupCommand(inv),
-		whyCommand(inv),
-		historyCommand(inv),
-
-		accessCommand(inv),
-		reportCommand(inv),
-
-		appCommand(inv),
-		passwdCommand(inv),
-		certCommand(inv),
-
-		backupCommand(inv),
-		restoreCommand(inv),
-		checkCommand(inv),
-		exportCommand(inv),
-
-		versionCommand(inv),
+// commands lists the top-level commands in the order of the help. Each is made in
+// a file of its name in internal/cli.
+func commands() []cli.Command {
+	return []cli.Command{
+		cli.Demo,
+		cli.Init,
+		cli.Serve,
+		cli.Sync,
+		cli.Push,
+		cli.Held,
+		cli.Events,
+		cli.Status,
+		cli.Group,
+		cli.Why,
+		cli.History,
+		cli.Access,
+		cli.Report,
+		cli.App,
+		cli.Passwd,
+		cli.Cert,
+		cli.Backup,
+		cli.Restore,
+		cli.Check,
+		cli.Export,
+		cli.Version,
 	}
 }

@@ -31,7 +31,7 @@ func TestEveryCommandShowsAnExampleThatParses(t *testing.T) {
 			check(sub)
 		}
 	}
-	check(new(invocation).root())
+	check(program().Tree())
 }
 
 func parseExample(line string) error {
@@ -39,7 +39,7 @@ func parseExample(line string) error {
 	for i, word := range words {
 		words[i] = strings.Trim(word, `'"`)
 	}
-	cmd, rest, err := new(invocation).root().Find(words)
+	cmd, rest, err := program().Tree().Find(words)
 	if err != nil {
 		return err
 	}

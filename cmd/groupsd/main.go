@@ -3,39 +3,23 @@
 package main
 
 import (
-	"context"
-	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
-	_ "time/tzdata" // for hosts with no zone database
+	"runtime/debug"
+	_ "time/tzdata"
 
-	"golang.org/x/term"
-
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/control"
-	"github.com/groupsd/groupsd/cmd/groupsd/internal/harmless"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/cli"
 )
 
-func main() { os.Exit(runProcess()) }
+// release is set by the linker: -X main.release=v1.0.0.
+var release string
 
-func runProcess() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+func main() { os.Exit(program().Main()) }
 
-	workDir, _ := os.Getwd() // only commands that take relative paths miss it
-	inv := &invocation{
-		Request: control.Request{
-			Args:             os.Args[1:],
-			WorkDir:          workDir,
-			StdoutIsTerminal: term.IsTerminal(int(os.Stdout.Fd())),
-			StderrIsTerminal: term.IsTerminal(int(os.Stderr.Fd())),
-		},
-		Streams: control.Streams{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr},
+func program() cli.Program { return cli.Program{Version: version(), Commands: commands()} }
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); release == "" && ok {
+		return info.Main.Version
 	}
-	result := inv.execute(ctx)
-	if result.Message != "" {
-		fmt.Fprintln(os.Stderr, "groupsd:", harmless.Lines(result.Message))
-	}
-	return result.Status
+	return release
 }

@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory"
+)
+
+func groupAddCommand(inv *invocation) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "add ID MEMBER...",
+		Short: "Add people, applications or nested groups",
+		Long: `Add members: all of them, or none if one is refused. MEMBER is a NetID, app:NAME
+or group:ID. Adding one who is already there replaces that membership's end.`,
+		Example: `  groupsd group add u_rlbob_friends ann group:u_rlbob_family --as rlbob
+  groupsd group add uw_pavesci_lab visitor --until 2027-06-30`,
+		Args: cobra.MinimumNArgs(2),
+	}
+	until := cmd.Flags().String("until", "", "end these memberships at this `TIME`: RFC 3339, or a date for the end of that day")
+	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
+		var edit directory.Edit
+		if cmd.Flags().Changed("until") {
+			if edit.Until, _, err = schema.ParseMoment(*until, s.config.Location()); err != nil {
+				return usageErrorf("--until: %w", err)
+			}
+		}
+		if edit.Add, err = parseEach(args, s.config.Site().ParseMember); err != nil {
+			return err
+		}
+		receipt, err := view.EditGroup(s.ctx, id, edit)
+		return s.confirm(receipt, err, "added %s to %s%s", nameFew(edit.Add), id, s.untilText(edit.Until))
+	})
+	return cmd
+}
+
+func groupRemoveCommand(inv *invocation) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "remove ID MEMBER...",
+		Short:   "Remove direct members or nested groups",
+		Example: "  groupsd group remove u_rlbob_friends ann group:u_rlbob_family --as rlbob",
+		Args:    cobra.MinimumNArgs(2),
+	}
+	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
+		members, err := parseEach(args, s.config.Site().ParseMember)
+		if err != nil {
+			return err
+		}
+		receipt, err := view.EditGroup(s.ctx, id, directory.Edit{Remove: members})
+		return s.confirm(receipt, err, "the direct members of %s no longer include %s", id, nameFew(members))
+	})
+	return cmd
+}
+
+// nameFew names the first few of members, and counts the rest.
+func nameFew(members []schema.Member) string {
+	const most = 5
+	var names []string
+	for _, m := range members[:min(len(members), most)] {
+		names = append(names, m.String())
+	}
+	if len(members) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(members)-most)
+	}
+	return strings.Join(names, ", ")
+}

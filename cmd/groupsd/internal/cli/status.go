@@ -1,0 +1,107 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
+	"github.com/groupsd/groupsd/store/replica"
+	"github.com/groupsd/groupsd/sync/event"
+	"github.com/groupsd/groupsd/sync/job"
+)
+
+// Status is the command "groupsd status".
+func Status(inv *invocation) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "status",
+		Short:   "Show each job's last run, its result and the age of its data",
+		Example: "  groupsd status",
+		Args:    cobra.NoArgs,
+	}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
+		statuses, err := s.site.JobStatuses(s.config)
+		if err != nil {
+			return err
+		}
+		backlog, err := event.BacklogOf(s.site.Store.Snapshot())
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return s.printJSON(struct {
+				Jobs    []site.JobStatus `json:"jobs"`
+				Cluster *replica.Status  `json:"cluster,omitempty"`
+				Events  event.Backlog    `json:"events"`
+			}{statuses, s.site.ClusterStatus(), backlog})
+		}
+		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
+		for _, status := range statuses {
+			rows = append(rows, s.statusRow(status))
+		}
+		s.table(rows)
+		s.printCluster(s.site.ClusterStatus())
+		if backlog != (event.Backlog{}) {
+			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
+		}
+		return nil
+	})
+	return cmd
+}
+
+func (s *session) statusRow(status site.JobStatus) []string {
+	last := status.Last
+	if last == nil {
+		return []string{status.Job, "never", "-", "-", ""}
+	}
+	age, note := "-", ""
+	if status.AgeSeconds != nil {
+		age = roughAge(time.Duration(*status.AgeSeconds) * time.Second)
+	}
+	invalid := 0
+	for _, f := range last.Feeds {
+		invalid += f.Invalid
+	}
+	switch warnings := len(last.Warnings) + last.MoreWarnings; {
+	case status.Hold != nil && last.Result == job.Failed:
+		note = "an earlier run is still held; " + last.Error
+	case status.Hold != nil:
+		note = status.Hold.Reasons[0]
+	case last.Result == job.Failed:
+		note = last.Error
+	case invalid+warnings > 0:
+		note = fmt.Sprintf("invalid rows: %d, warnings: %d", invalid, warnings)
+	}
+	return []string{status.Job, s.campusTime(last.Started), string(last.Result), age, note}
+}
+
+func roughAge(d time.Duration) string {
+	switch {
+	case d < time.Minute:
+		return fmt.Sprintf("%ds", d/time.Second)
+	case d < time.Hour:
+		return fmt.Sprintf("%dm", d/time.Minute)
+	case d < 48*time.Hour:
+		return fmt.Sprintf("%dh", d/time.Hour)
+	}
+	return fmt.Sprintf("%dd", d/(24*time.Hour))
+}
+
+func (s *session) printCluster(c *replica.Status) {
+	if c == nil {
+		return
+	}
+	state := "ready"
+	if !c.Ready {
+		state = "not ready"
+	}
+	s.linef("")
+	s.table([][]string{
+		{"CLUSTER", "CHANGE", "BEHIND", "STALENESS", "DUTIES", "NOTE"},
+		{state, fmt.Sprint(c.Applied), fmt.Sprint(c.Behind), fmt.Sprintf("%.1fs", c.StalenessSeconds), cmp.Or(strings.Join(c.Duties, ","), "-"), c.Problem},
+	})
+}
