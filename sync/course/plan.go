@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/internal/follow"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -50,6 +51,7 @@ func (t *timetable) plan(p *job.Plan) error {
 			groups.Remove(g)
 		}
 	}
+	follow.Move(p, t.heirs(p.Snapshot, calendar, shelter))
 	p.Skip("enrollments without a NetID", t.nameless)
 	p.Skip("enrollments in sections that are not listed", t.unlisted)
 	p.Skip("enrollments with an unlisted role", t.otherRoleRows)

@@ -16,7 +16,7 @@ import (
 
 var (
 	budgetsFeed  = feed.Spec{Feed: "budgets", Required: []string{"biennium", "budget", "org_code", "name"}}
-	requestsFeed = feed.Spec{Feed: "requests", Required: []string{"org_code", "source"}, Optional: []string{"budget", "affiliation", "faculty_only"}}
+	requestsFeed = feed.Spec{Feed: "requests", Required: []string{"org_code", "source"}, Optional: []string{"budget", "affiliation", "faculty_only", "unit_wide"}}
 
 	appointmentsFeed = feed.Spec{
 		Feed:     "appointments",
@@ -77,7 +77,9 @@ type budget struct {
 
 // wanted is a group that a request covers.
 type wanted struct {
-	unit        string
+	unit string
+	// budgets are those of today's biennium that a unit-wide group joins.
+	budgets     []string
 	budgetName  string
 	facultyOnly bool
 	at          feed.Problem
@@ -146,7 +148,7 @@ func (p *payroll) takeRequest(row *feed.Row) {
 	if _, known := sources[spelling]; !known {
 		row.RejectValue("source", "is not a source: use apptdeptbdgt, distbdgt or homedepdbdt")
 	}
-	number, facultyOnly := row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only")
+	number, facultyOnly, unitWide := row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only"), row.Flag("unit_wide")
 	classes := allClasses
 	if word := feed.Word(row.Code("affiliation")); slices.Contains(classNames, word) {
 		classes = []class{class(slices.Index(classNames, word))}
@@ -164,8 +166,15 @@ func (p *payroll) takeRequest(row *feed.Row) {
 		}
 		covered = true
 		for _, k := range classes {
-			p.want(name{schema.Component(unit), spelling, b.biennium, b.number, k},
-				&wanted{unit: unit, budgetName: b.name, facultyOnly: facultyOnly && k == faculty, at: row.Problem("", "")})
+			w := wanted{unit: unit, facultyOnly: facultyOnly && k == faculty, at: row.Problem("", "")}
+			if unitWide {
+				whole := p.want(name{org: schema.Component(unit), source: spelling, class: k}, w)
+				if b.biennium == bienniumOf(p.today) {
+					whole.budgets = append(whole.budgets, b.number)
+				}
+			}
+			w.budgetName = b.name
+			p.want(name{schema.Component(unit), spelling, b.biennium, b.number, k}, w)
 		}
 	}
 	if !covered {
@@ -173,14 +182,18 @@ func (p *payroll) takeRequest(row *feed.Row) {
 	}
 }
 
-func (p *payroll) want(n name, w *wanted) {
+// want returns what is wanted of n: w, unless an earlier request covered it.
+func (p *payroll) want(n name, w wanted) *wanted {
 	first := p.wanted[n]
 	switch {
 	case first == nil:
-		p.wanted[n], p.order = w, append(p.order, n)
+		p.wanted[n], p.order = &w, append(p.order, n)
 	case first.unit != w.unit || first.facultyOnly != w.facultyOnly:
 		first.contested = true
 		w.at.Cause = fmt.Sprintf("this request and that on line %d differ but both give %s, so neither is applied to it", first.at.Line, n.id(p.site))
-		p.warnings = append(p.warnings, w.at.String())
+		if warning := w.at.String(); !slices.Contains(p.warnings, warning) {
+			p.warnings = append(p.warnings, warning)
+		}
 	}
+	return p.wanted[n]
 }

@@ -196,3 +196,50 @@ func TestWhatMatchesNothingIsNamed(t *testing.T) {
 	c.Says(`statuses that match nothing, in 1 row: "Active" (1)`, warnings...)
 	c.Says(`NetIDs that the people feed lacks, in 1 row: "900001" (1)`, warnings...)
 }
+
+const wholeUnit = "uw_org_310_apptdeptbdgt_staff"
+
+func unitWide(t *testing.T) *jobtest.Campus {
+	c := synced(t)
+	c.Write("requests", "org_code,source,budget,affiliation,unit_wide\n310,apptdeptbdgt,,,Y\n256,distbdgt,060600,faculty,Y\n267,apptdeptbdgt,,,\n")
+	c.Append("budgets", "2015,000002,310,TWO", "2017,000002,310,TWO", "2015,000003,256,THREE")
+	c.Append("appointments", "stud,2015,000002,,,C,A,2015-07-01,", "quiet,2015,000002,,,C,A,2015-07-01,",
+		"tutor,2017,000002,,,C,A,2015-07-01,", "emer,2015,000003,000003,,F,A,2015-07-01,")
+	c.Sync("employee", job.Applied)
+	return c
+}
+
+func TestUnitWideGroups(t *testing.T) {
+	c := unitWide(t)
+	c.Want(wholeUnit, "quiet staff stud")
+	c.Want(health, "quiet staff")
+	c.Want("uw_org_256_distbdgt_faculty", "prof")
+	c.Want("uw_org_267_apptdeptbdgt_studemp", jobtest.Absent)
+	g := c.Group("uw_org_310_apptdeptbdgt_studemp")
+	if g.Kind != schema.StudentEmpGroup || g.Classification != schema.Restricted || g.DisplayName != "Student employee appointments in the budgets of unit 310" {
+		t.Errorf("%+v", g.Definition)
+	}
+	c.Today = "2017-07-01"
+	c.Says("uw_org_256_distbdgt_faculty covers no budget of the 2017 biennium", c.Sync("employee", job.Applied).Warnings...)
+	c.Want(wholeUnit, "tutor")
+	c.Replace("requests", "310,apptdeptbdgt,,,Y", "310,apptdeptbdgt,,,N")
+	c.Sync("employee", job.Applied)
+	c.Want(wholeUnit, jobtest.Absent)
+}
+
+func TestAnInvalidRowCostsNoOneTheirUnit(t *testing.T) {
+	for _, spoilt := range []struct{ feed, from, to, members string }{
+		{"budgets", "2015,000002,310", "2O15,000002,310", "quiet stud"},
+		{"budgets", "2015,000002,310", "2015,OOOOO2,310", "quiet stud"},
+		{"appointments", "stud,2015,000002", "stud,2015,OOOOO2", "quiet stud"},
+		{"requests", ",,,Y", ",,,perhaps", "quiet staff stud"},
+	} {
+		t.Run(spoilt.to, func(t *testing.T) {
+			c := unitWide(t)
+			c.Replace(spoilt.feed, spoilt.from, spoilt.to)
+			c.Today = "2016-02-02" // staff's appointment has ended
+			c.Night()
+			c.Want(wholeUnit, spoilt.members)
+		})
+	}
+}

@@ -38,7 +38,7 @@ var (
 	sources       = map[string]source{"apptdeptbdgt": appointing, "distbdgt": paying, "homedepdbdt": home, "homedeptbdgt": home}
 )
 
-// name holds the components of an employee group's ID.
+// name holds the components of an employee group's ID. A unit-wide group's has no biennium or budget.
 type name struct {
 	org      string
 	source   string // as the request spells it
@@ -47,47 +47,61 @@ type name struct {
 	class    class
 }
 
+func (n name) unitWide() bool { return n.budget == "" }
+
 func (n name) id(site *schema.Site) schema.GroupID {
+	if n.unitWide() {
+		return site.OrgStem().Child(n.org + "_" + n.source + "_" + classNames[n.class])
+	}
 	return site.OrgStem().Child(n.org + "_" + n.source + "_" + strconv.Itoa(int(n.biennium)) + "_" + n.budget + "_" + classNames[n.class])
 }
 
 // parseName is the reverse of [name.id].
 func parseName(site *schema.Site, id schema.GroupID) (name, bool) {
 	parts := strings.Split(strings.TrimPrefix(string(id), string(site.OrgStem())+"_"), "_")
-	if len(parts) != 5 {
-		return name{}, false
+	k := slices.Index(classNames, parts[len(parts)-1])
+	switch {
+	case k >= 0 && len(parts) == 3:
+		return name{org: parts[0], source: parts[1], class: class(k)}, true
+	case k >= 0 && len(parts) == 5:
+		year, err := strconv.Atoi(parts[2])
+		return name{parts[0], parts[1], biennium(year), parts[3], class(k)}, err == nil
 	}
-	year, err := strconv.Atoi(parts[2])
-	k := slices.Index(classNames, parts[4])
-	return name{parts[0], parts[1], biennium(year), parts[3], class(k)}, err == nil && k >= 0
+	return name{}, false
 }
 
-func (n name) profile(budgetName string, facultyOnly bool, notice string) *schema.Profile {
+func (n name) profile(w *wanted, notice string) *schema.Profile {
 	who := [...]string{faculty: "Academic personnel", staff: "Staff", studentEmp: "Student employees"}[n.class]
-	if facultyOnly {
+	if w.facultyOnly {
 		who = "Faculty"
+	}
+	budget, homeBudget := "budget "+n.budget, "Home Dept Budget "+n.budget
+	if n.unitWide() {
+		budget, homeBudget = "the budgets of unit "+w.unit, "the Home Dept Budgets of unit "+w.unit
 	}
 	var title string
 	switch {
 	case sources[n.source] == paying:
-		title = who + " paid from budget "
+		title = who + " paid from " + budget
 	case sources[n.source] == home:
-		title = who + " assigned to Home Dept Budget "
+		title = who + " assigned to " + homeBudget
 	case n.class == faculty:
-		title = who + " holding appointments in budget "
+		title = who + " holding appointments in " + budget
 	default:
-		title = strings.TrimSuffix(who, "s") + " appointments in budget "
+		title = strings.TrimSuffix(who, "s") + " appointments in " + budget
 	}
-	title += n.budget
 	p := &schema.Profile{
 		DisplayName: fmt.Sprintf("%s for the %d-%d biennium", title, n.biennium, n.biennium+2),
 		Description: title + ".",
 		Notice:      notice,
 	}
-	if budgetName != "" {
-		p.Description = title + " (" + budgetName + ")."
+	switch {
+	case n.unitWide():
+		p.DisplayName, p.Description = title, title+", as far as its requests cover them, in the current biennium."
+	case w.budgetName != "":
+		p.Description = title + " (" + w.budgetName + ")."
 	}
-	if facultyOnly {
+	if w.facultyOnly {
 		p.Description += " It holds faculty only, not other academic personnel."
 	}
 	if n.class == studentEmp {

@@ -4,12 +4,14 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/follow"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
 func (p *payroll) plan(plan *job.Plan) error {
-	groups, shelter := job.NewGroups(plan, &p.roll), p.doubts.Shelter(plan.Snapshot)
-	workers := newWorkers(plan.Snapshot, p.config)
+	groups := job.NewGroups(plan, &p.roll)
+	staffing := staffing{p, p.doubts.Shelter(plan.Snapshot), newWorkers(plan.Snapshot, p.config)}
 	var unfed [len(sourceColumns)]int
 	for _, n := range p.order {
 		w := p.wanted[n]
@@ -20,42 +22,37 @@ func (p *payroll) plan(plan *job.Plan) error {
 		if err != nil {
 			return err
 		}
-		key := rosterKey{n.budget, n.biennium, sources[n.source], n.class}
-		members, keep := p.rosters[key], keeper(shelter, key)
-		if s := sources[n.source]; p.columns != nil && !slices.Contains(p.columns, sourceColumns[s]) {
+		if s := sources[n.source]; p.unfed(s) {
 			unfed[s]++
-			keep = func(schema.NetID) bool { return true }
 		}
-		if eligible, sheltered := workers.eligible(sources[n.source], w.facultyOnly), keep; eligible != nil {
-			members = slices.DeleteFunc(slices.Clone(members), func(person job.Person) bool { return !eligible(p.roll.NetID(person)) })
-			keep = func(id schema.NetID) bool { return sheltered != nil && eligible(id) && sheltered(id) }
+		if n.unitWide() && len(w.budgets) == 0 {
+			plan.Warnf("%s covers no budget of the %d biennium", id, bienniumOf(p.today))
 		}
-		groups.Set(job.Group{
-			ID: id, Kind: classKinds[n.class], Profile: n.profile(w.budgetName, w.facultyOnly, p.config.Notice),
-			Members: members, Keep: keep,
-		})
+		g := staffing.group(n)
+		g.ID, g.Profile = id, n.profile(w, p.config.Notice)
+		groups.Set(g)
 	}
 	for s, count := range unfed {
 		if count > 0 {
 			plan.Warnf("the appointments have no column %s, so the requested groups that go by it (%d) keep the members that they had", sourceColumns[s], count)
 		}
 	}
-	// A guess that names no known unit leaves its row's unit open.
-	spareAll := p.spared[pattern{}] || slices.ContainsFunc(p.guessedOrgs, func(org string) bool {
-		return plan.Snapshot.GroupByID(p.site.OrgStem().Child(org)) == nil
-	})
 	for g := range plan.Snapshot.Under(p.site.OrgStem()) {
-		switch n, ours := parseName(p.site, g.ID); {
+		n, ours := parseName(p.site, g.ID)
+		switch next, turned := p.successor(n); {
 		case !ours || g.Kind != classKinds[n.class] || p.wanted[n] != nil:
-		case n.biennium.expired(p.today):
+		case turned && n.biennium.expired(p.today):
 			groups.Expire(g)
-		case spareAll || p.spared[pattern{n.org, n.budget}] || p.spared[pattern{n.org, ""}] || p.spared[pattern{"", n.budget}]:
+		case p.spares(plan.Snapshot, n.org, n.budget):
 			plan.Skip("removals of groups that an invalid row may stand for", 1)
+		case turned && p.wanted[next] != nil:
+			groups.Supersede(g, staffing.group(n).Moved)
 		default:
 			groups.Remove(g)
 		}
 	}
 	groups.Prune(p.site.OrgStem())
+	follow.Move(plan, staffing.heirs)
 	plan.Skip("appointments without a NetID", p.nameless)
 	plan.Skip("appointments with an unlisted ECS code", p.otherCodeRows)
 	plan.Skip("budgets of past biennia", p.oldBudgets)
@@ -68,4 +65,16 @@ func (p *payroll) plan(plan *job.Plan) error {
 		plan.Warnf("%s", warning)
 	}
 	return nil
+}
+
+// spares reports whether an invalid budget or request may stand for a unit's
+// budget or, if that is empty, for any of them.
+func (p *payroll) spares(snap *store.Snapshot, org, budget string) bool {
+	for spared := range p.spared {
+		if (spared.org == "" || spared.org == org) && (spared.budget == "" || budget == "" || spared.budget == budget) {
+			return true
+		}
+	}
+	// A guess that names no known unit leaves its row's unit open.
+	return slices.ContainsFunc(p.guessedOrgs, func(org string) bool { return snap.GroupByID(p.site.OrgStem().Child(org)) == nil })
 }

@@ -65,6 +65,12 @@ func describeGroup(w io.Writer, snap *store.Snapshot, g *store.Group, c *store.G
 	if c.Delete {
 		fmt.Fprint(w, g.Direct.Slice(), marked)
 	}
+	if len(c.Follow) > 0 {
+		fmt.Fprint(w, g.Nested.Slice(), g.Require.Slice(), g.Exclude.Slice(), g.Follow.Slice())
+		for n := range g.Nested.All() {
+			fmt.Fprint(w, g.Until(store.Holder{Group: n}))
+		}
+	}
 	// A place that an event has changed is no conflict: the later of the two wins.
 	holds := func(m schema.Member) bool {
 		s := snap.Named(m)

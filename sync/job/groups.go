@@ -19,6 +19,8 @@ type Group struct {
 	Members, Instructors []Person
 	// Keep, if set, tells which present members stay as they are though the feeds omit them.
 	Keep func(schema.NetID) bool
+	// Moved, if set, tells who has a place in the group's successor. To lose this one is then lifecycle.
+	Moved func(schema.NetID) bool
 }
 
 // Groups plans the changes to one job's groups and their stems, and counts
@@ -95,7 +97,7 @@ func (g *Groups) Set(want Group) {
 	}
 	g.setInstructors(&c, want, have.Instructors.Minus(numset.Of(leaving...)))
 	p.Memberships.Added += len(c.Add)
-	g.countLoss(have, len(c.Remove))
+	g.countLoss(have, numset.Of(leaving...), want.Moved)
 	if c.Profile == nil && len(c.Add)+len(c.Remove)+len(c.Promote)+len(c.Demote) == 0 {
 		return
 	}
@@ -138,8 +140,12 @@ func (g *Groups) compare(want []Person, have store.Subjects) (missing []Person, 
 	return missing, surplus
 }
 
-func (g *Groups) countLoss(have *store.Group, lost int) {
-	p := g.plan
+func (g *Groups) countLoss(have *store.Group, leaving store.Subjects, moved func(schema.NetID) bool) {
+	p, lost := g.plan, leaving.Len()
+	if moved != nil {
+		lost = leaving.Filter(func(n store.SubjectNum) bool { return !moved(schema.NetID(p.Snapshot.Subject(n).Name)) }).Len()
+	}
+	p.Memberships.Expired += leaving.Len() - lost
 	p.Memberships.Before += have.Direct.Len()
 	p.Memberships.Removed += lost
 	if lost > 0 {
@@ -151,7 +157,15 @@ func (g *Groups) countLoss(have *store.Group, lost int) {
 func (g *Groups) Remove(have *store.Group) {
 	g.plan.Groups.Before++
 	g.plan.Groups.Removed++
-	g.countLoss(have, have.Direct.Len())
+	g.countLoss(have, have.Direct, nil)
+	g.delete(have.ID)
+}
+
+// Supersede deletes a group that the feeds have replaced with its successor.
+// The guards count only the members who have not moved there.
+func (g *Groups) Supersede(have *store.Group, moved func(schema.NetID) bool) {
+	g.plan.Groups.Expired++
+	g.countLoss(have, have.Direct, moved)
 	g.delete(have.ID)
 }
 

@@ -87,6 +87,8 @@ type Account struct {
 	// Suppressions counts as Removed each one that would hide less than it did.
 	Suppressions Tally `json:"suppressions,omitzero"`
 	Stems        Tally `json:"stems,omitzero"`
+	// LinksMoved counts the links that followed a group to its successor.
+	LinksMoved int `json:"links_moved,omitempty"`
 
 	Skipped  []Skip   `json:"skipped,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -101,7 +103,8 @@ type Tally struct {
 	Added   int `json:"added"`
 	Changed int `json:"changed"`
 	Removed int `json:"removed"`
-	// Expired went by a lifecycle rule. They are in neither Before nor Removed.
+	// Expired went by a lifecycle rule. They are not in Removed, and in Before
+	// only if they are places that moved to a successor.
 	Expired int `json:"expired"`
 }
 

@@ -47,6 +47,8 @@ type GroupChange struct {
 	// Promoted become instructors, and Demoted stay as students.
 	Promoted []schema.NetID `json:"promoted,omitempty"`
 	Demoted  []schema.NetID `json:"demoted,omitempty"`
+	// Follows is the successor to which a link of the group would move.
+	Follows schema.GroupID `json:"follows,omitempty"`
 }
 
 func newReview(snap *store.Snapshot, report *Report, change *store.ChangeSet) *Review {
@@ -86,6 +88,9 @@ func changedFields(was, is schema.Person) (fields []string) {
 }
 
 func reviewGroup(snap *store.Snapshot, c *store.GroupChange) GroupChange {
+	if len(c.Follow) > 0 {
+		return GroupChange{ID: c.ID, Action: Change, Follows: c.Follow[0]}
+	}
 	shown := GroupChange{ID: c.ID, Action: Change, Promoted: c.Promote, Demoted: c.Demote}
 	for _, m := range c.Add {
 		shown.Added = append(shown.Added, schema.NetID(m.Name))

@@ -142,6 +142,9 @@ func (s *session) printReview(r *job.Review, all bool) {
 		if c.Action == job.Change && c.DisplayName != "" {
 			s.linef("  describe anew, as %q", c.DisplayName)
 		}
+		if c.Follows != "" {
+			s.linef("  move a link to %s", c.Follows)
+		}
 		s.printNames("remove", c.Removed, all)
 		s.printNames("add", c.Added, all)
 		s.printNames("make instructor", c.Promoted, all)

@@ -55,6 +55,9 @@ func (inv *invocation) printAccount(r *job.Report) {
 		}
 		inv.linef("  %s: %s", kind.name, strings.Join(counts, ", "))
 	}
+	if r.LinksMoved > 0 {
+		inv.linef("  links: %d moved to a successor", r.LinksMoved)
+	}
 	if r.Suppressions.Removed > 0 {
 		inv.linef("  suppressions: %d lifted", r.Suppressions.Removed)
 	}

@@ -82,6 +82,9 @@ func detailsOf(c job.GroupChange) (details []string) {
 	if c.Action == job.Change && c.DisplayName != "" {
 		details = append(details, fmt.Sprintf("describe anew, as %q", c.DisplayName))
 	}
+	if c.Follows != "" {
+		details = append(details, "move a link to "+string(c.Follows))
+	}
 	list := func(verb string, ids []schema.NetID) {
 		if len(ids) > 0 {
 			details = append(details, fmt.Sprintf("%s %d: %s", verb, len(ids), strings.Trim(fmt.Sprint(ids), "[]")))
