@@ -11,18 +11,23 @@ VERSION ?=
 FUZZTIME ?= 5m
 FUZZ ?= Fuzz
 
-.PHONY: build test lint demo bench dist fuzz fixture
+APICHECK = $(GO) run -C test/apicheck .
+
+.PHONY: build test lint demo bench dist fuzz fixture api
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -o bin/groupsd ./cmd/groupsd
 
 test:
 	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test -C test/apicheck $(TESTFLAGS) .
 
 lint:
 	@unformatted=$$(gofmt -l .) && [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted" >&2; exit 1; }
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run ./...
+	$(GO) vet -C test/apicheck .
+	$(APICHECK) ../.. released.zip
 
 demo: build
 	bin/groupsd demo $(DEMOFLAGS)
@@ -50,3 +55,8 @@ fuzz:
 fixture: build
 	PATH="$$PWD/bin:$$PATH" test/testdata/releases/write '$(VERSION)'
 	$(GO) test -count=1 -run TestEveryReleaseOpensWhole ./test
+
+# At a release: records the exported Go names that `make lint` protects from then on.
+api:
+	$(APICHECK) ../.. released.zip
+	$(APICHECK) -w ../.. released.zip
