@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/pgtest"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/sync/course"
 	"github.com/groupsd/groupsd/sync/feed"
@@ -16,7 +17,9 @@ import (
 )
 
 func TestPostgres(t *testing.T) {
-	url, conn := startPostgres(t)
+	const password = "s3cret/@ #x"
+	addr, conn := pgtest.Start(t, pgtest.Options{Owner: "feeds", Password: password})
+	url := "postgres://feeds@" + addr + "/postgres"
 	c := jobtest.New(t)
 	c.Jobs = []job.Job{course.New(course.DefaultConfig())}
 	c.Check(os.WriteFile(filepath.Join(c.Dir, "password"), []byte(password+"\n"), 0o600))
