@@ -146,9 +146,24 @@ func (r *Row) asText(column, text string) string {
 	return r.calculated(column, text)
 }
 
-// Literal is [Row.Text] with a NULL left as it is written, for a cell in which
-// an empty value grants something that an unknown one must not.
-func (r *Row) Literal(column string) string { return r.calculated(column, r.written(column)) }
+// Literal is [Row.Text] for a cell in which an empty value grants something that an
+// unknown one must not. It gives "" only for a cell that is plainly empty, and so not for NULL.
+func (r *Row) Literal(column string) string {
+	if r.rejectIfCovered(column) {
+		return "#MERGED!"
+	}
+	return r.calculated(column, r.written(column))
+}
+
+// rejectIfCovered refuses a cell that is merged with its left neighbour, since that may
+// mean the same value or none.
+func (r *Row) rejectIfCovered(column string) bool {
+	covered := len(r.record.covered) > 0 && slices.Contains(r.record.covered, r.place(column))
+	if covered {
+		r.Reject(column, "it is merged with the cell to its left: unmerge them, and give each its own value")
+	}
+	return covered
+}
 
 func (r *Row) calculated(column, text string) string {
 	if text == xlsx.Uncalculated {
@@ -175,6 +190,9 @@ func (r *Row) FamilyName(column, givenColumn string) string {
 func (r *Row) Code(column string) string { return r.asCode(column, r.written(column)) }
 
 func (r *Row) asCode(column, text string) string {
+	if r.rejectIfCovered(column) {
+		return ""
+	}
 	if text = r.asText(column, text); isSpreadsheetError(text) || text == xlsx.Uncalculated {
 		r.RejectValue(column, "is a spreadsheet's error")
 		return ""
@@ -203,6 +221,7 @@ func (r *Row) Key(column string) string {
 
 // NetID returns "" for an empty cell, which is valid.
 func (r *Row) NetID(column string) schema.NetID {
+	r.rejectIfCovered(column)
 	text := r.Text(column)
 	if text == "" {
 		return ""

@@ -60,4 +60,6 @@ type Record struct {
 
 	// stored, in a workbook, is Cells without their number formats.
 	stored []string
+	// covered lists the cells that lie under a value merged across from their left.
+	covered []int
 }

@@ -92,11 +92,17 @@ func (s *sheet) next() (Record, error) {
 	if s.complete {
 		width = len(s.header)
 	}
-	r := Record{Cells: s.record.Cells[:0], stored: s.record.stored[:0], Line: s.rows.Line()}
+	r := Record{Cells: s.record.Cells[:0], stored: s.record.stored[:0], covered: s.record.covered[:0], Line: s.rows.Line()}
+	lastCovered := -1
 	for i := range width {
 		var cell xlsx.Cell
 		if i < len(cells) {
 			cell = cells[i]
+		}
+		if i <= lastCovered {
+			r.covered = append(r.covered, i)
+		} else if cell.Text != "" {
+			lastCovered = i + cell.Covers
 		}
 		r.Cells, r.stored = append(r.Cells, cell.Text), append(r.stored, cell.Stored)
 	}

@@ -157,6 +157,25 @@ func TestMergedCells(t *testing.T) {
 	}
 }
 
+func TestValueMergedAcrossIsNeverAnEmptyCode(t *testing.T) {
+	const rows = `<row><c><v>1</v></c></row><row><c><v>2</v></c></row><row><c t="str"><v>Total</v></c></row>`
+	const merges = `<mergeCells><mergeCell ref="A2:B2"/><mergeCell ref="A4:B4"/></mergeCells>`
+	for _, c := range []struct {
+		read func(*Row, string) string
+		want string
+	}{
+		{(*Row).Text, "1/ 2/"},
+		{(*Row).Code, "1/! 2/"},
+		{(*Row).Literal, "1/#MERGED!! 2/"},
+		{func(r *Row, column string) string { return string(r.NetID(column)) }, "1/! 2/"},
+		{func(r *Row, column string) string { return fmt.Sprint(r.Date(column).IsZero()) }, "1/true! 2/true"},
+	} {
+		if got, _ := readCells(t, DefaultConfig(), "", rows, merges, func(r *Row) string { return r.Code("a") + "/" + c.read(r, "b") }); got != c.want {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
+}
+
 func TestWorkbookLimits(t *testing.T) {
 	config := DefaultConfig()
 	config.MaxLineBytes, config.MaxUnpackedBytes = 200, 10_000

@@ -37,16 +37,16 @@ func parseArea(name string) (a area, ok bool) {
 	return a, ok && a.first.column > 0 && a.last.column <= maxColumns
 }
 
-// mergedDown returns a sheet's merged areas that have several rows, from the top.
+// merged returns a sheet's merged areas, from the top.
 // They are listed after all its rows, so this takes a pass of its own.
-func (b *Book) mergedDown(part string) (areas []area, err error) {
+func (b *Book) merged(part string) (areas []area, err error) {
 	if found, err := b.mentions(part, "mergeCell"); !found {
 		return nil, err
 	}
 	decoder, err := b.parts.decoder(part)
 	for err == nil {
 		element, next := nextElement(decoder, "mergeCell")
-		if a, ok := parseArea(attribute(element, "ref")); ok && a.last.row > a.first.row {
+		if a, ok := parseArea(attribute(element, "ref")); ok {
 			areas = append(areas, a)
 		}
 		err = next

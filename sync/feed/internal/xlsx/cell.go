@@ -19,6 +19,8 @@ type Cell struct {
 	Text string
 	// Stored is the same without regard to any format.
 	Stored string
+	// Covers is how many columns to its right the cell is merged with.
+	Covers int
 }
 
 // content is what a cell or a shared string holds, without phonetic hints.

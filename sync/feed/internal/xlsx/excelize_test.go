@@ -98,7 +98,7 @@ func TestEqualToExcelize(t *testing.T) {
 			for i, cell := range append(cells, make([]Cell, width-len(cells))...) {
 				want, err := theirs.GetCellValue("Sheet1", cellName(i+1, line))
 				if check(t, err); cell.Text != want {
-					t.Errorf("seed %d, %s: got %+q, want %q", seed, cellName(i+1, line), cell, want)
+					t.Errorf("seed %d, %s: got %+v, want %q", seed, cellName(i+1, line), cell, want)
 				}
 			}
 		})

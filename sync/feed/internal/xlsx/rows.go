@@ -34,7 +34,7 @@ func (b *Book) Rows(sheet Sheet) (*Rows, error) {
 	if sheet.part == "" {
 		return nil, fmt.Errorf("the sheet %q is missing", sheet.Name)
 	}
-	merges, err := b.mergedDown(sheet.part)
+	merges, err := b.merged(sheet.part)
 	if err != nil {
 		return nil, err
 	}
@@ -132,7 +132,9 @@ func (r *Rows) carryDown() {
 	}
 	for ; len(r.merges) > 0 && r.merges[0].first.row <= r.line; r.merges = r.merges[1:] {
 		if a := r.merges[0]; a.first.row == r.line && a.first.column <= len(r.cells) {
-			r.carried[a.first.column] = carry{*r.at(a.first.column), a.last.row}
+			cell := r.at(a.first.column)
+			cell.Covers = a.last.column - a.first.column
+			r.carried[a.first.column] = carry{*cell, a.last.row}
 		}
 	}
 }
