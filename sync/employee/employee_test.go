@@ -112,6 +112,9 @@ func TestLostBudgetColumnEmptiesNoGroup(t *testing.T) {
 	const plant = "uw_org_208_homedepdbdt_2015_043550_staff"
 	c := synced(t)
 	c.Replace("appointments", "home_budget", "home_dept")
+	c.Says("has lost the column home_budget", c.Sync("employee", job.Held).Reasons...)
+	_, err := job.Approve(t.Context(), c.Store, "employee", "", store.Author{})
+	c.Check(err)
 	c.Says("no column home_budget", c.Sync("employee", job.Unchanged).Warnings...)
 	c.Want(plant, "quiet")
 }

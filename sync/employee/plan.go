@@ -12,6 +12,11 @@ import (
 func (p *payroll) plan(plan *job.Plan) error {
 	groups := job.NewGroups(plan, &p.roll)
 	staffing := staffing{p, p.doubts.Shelter(plan.Snapshot), newWorkers(plan.Snapshot, p.config)}
+	plan.Turned = bienniumOf(p.today) > bienniumOf(plan.LastRead)
+	plan.Filling = func(id schema.GroupID) bool {
+		n, ours := parseName(p.site, id)
+		return ours && n.biennium > bienniumOf(plan.LastRead)
+	}
 	var unfed [len(sourceColumns)]int
 	for _, n := range p.order {
 		w := p.wanted[n]

@@ -3,8 +3,11 @@ package feed
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/groupsd/groupsd/schema"
 )
 
 // DateOrder tells how to read a date such as 7/1/2015.
@@ -31,6 +34,19 @@ type Config struct {
 	FormattedKeys bool `toml:"formatted_keys"`
 	// Columns gives the site's own name for a column, by feed and then by our name.
 	Columns map[string]map[string]string `toml:"columns,omitempty"`
+	// MaxAge overrules, by feed, the default of [Config.MaxAgeOf].
+	MaxAge map[string]schema.Duration `toml:"max_age,omitempty"`
+}
+
+// MaxAgeOf returns the age past which a feed is taken to have stopped, or 0 if it may be of any age.
+func (c Config) MaxAgeOf(feed string) time.Duration {
+	if age, set := c.MaxAge[feed]; set {
+		return time.Duration(age)
+	}
+	if feed == "people" || feed == "appointments" || feed == "enrollments" {
+		return 3 * 24 * time.Hour
+	}
+	return 0
 }
 
 const detectEncoding = "auto"
@@ -50,6 +66,11 @@ func (c Config) Validate() error {
 	}
 	if c.MaxLineBytes < 1 || c.MaxUnpackedBytes < 1 {
 		return errors.New("max_line_bytes and max_unpacked_bytes must be positive")
+	}
+	for feed, age := range c.MaxAge {
+		if age < 0 {
+			return fmt.Errorf("max_age.%s cannot be negative", feed)
+		}
 	}
 	for feed, columns := range c.Columns {
 		for ours, theirs := range columns {

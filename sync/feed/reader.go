@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/groupsd/groupsd/sync/internal/shape"
 )
 
 // progressStep is how many rows pass between reports of progress.
@@ -103,9 +105,14 @@ func (s *scan) run(ctx context.Context, visit func(*Row)) error {
 
 func (s *scan) begin(origin Origin) (err error) {
 	s.origin = origin
-	s.summary = Summary{Name: origin.Name, Time: origin.Time}
+	s.summary = Summary{Name: origin.Name, Time: origin.Time, Feed: s.layout.Feed(), Live: origin.Live, Shape: shape.New(s.layout.spec.Private)}
 	if s.columns, err = s.layout.bind(origin.Header); err != nil {
 		return fmt.Errorf("%s: line %d: %w", origin.Name, origin.HeaderLine, err)
+	}
+	for _, c := range s.columns {
+		if c.at >= 0 {
+			s.summary.Shape.Watch(c.name, c.at)
+		}
 	}
 	s.width = filled(origin.Header)
 	return nil
@@ -131,6 +138,9 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 	}
 	visit(row)
 	s.summary.Rows++
+	if !row.misshapen {
+		s.summary.Shape.Add(record.Cells)
+	}
 	if row.Valid() {
 		return nil
 	}

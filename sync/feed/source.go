@@ -41,7 +41,9 @@ type Origin struct {
 	// Name is what messages call the feed, such as "people.csv".
 	Name string
 	// Time is when the feed was true: a file's modification time, or a query's start.
-	Time       time.Time
+	Time time.Time
+	// Live marks rows that are read from their system of record, and so are never an old copy.
+	Live       bool
 	Header     []string
 	HeaderLine int
 	// Epoch is the day that a spreadsheet's serial date 0 stands for. It is zero

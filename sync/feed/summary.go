@@ -3,6 +3,8 @@ package feed
 import (
 	"fmt"
 	"time"
+
+	"github.com/groupsd/groupsd/sync/internal/shape"
 )
 
 // maxProblems bounds the invalid rows that a summary lists. It counts them all.
@@ -17,6 +19,12 @@ type Summary struct {
 	Problems []Problem `json:"problems,omitempty"`
 	// Notes tell of choices made in reading, each at the first line that needed it.
 	Notes []Problem `json:"notes,omitempty"`
+
+	// Feed is the [Spec]'s, and Live the [Origin]'s.
+	Feed string `json:"-"`
+	Live bool   `json:"-"`
+	// Shape is for the guards to compare with the next delivery's.
+	Shape *shape.Table `json:"-"`
 }
 
 // Problem is something wrong, or worth saying, at one place in a feed.

@@ -10,19 +10,24 @@ import (
 )
 
 // Guards is the [guards] section of the configuration. A run that passes any
-// percentage is held; 100 turns that guard off.
+// limit is held. 100 turns off a guard on a share of some whole, and 0 one on growth.
 type Guards struct {
 	MaxRemovedPercent   float64 `toml:"max_removed_percent"`
 	MaxGroupLossPercent float64 `toml:"max_group_loss_percent"`
-	// LargeGroup is the size from which a group's own loss is judged.
+	// LargeGroup is the size from which a group's own loss is judged, and the gain from which its growth is.
 	LargeGroup        int     `toml:"large_group"`
 	MaxLiftedPercent  float64 `toml:"max_lifted_percent"`
 	MaxInvalidPercent float64 `toml:"max_invalid_percent"`
 	// MinItems is how many things must be removed, lifted or invalid for a percentage to count.
 	MinItems int `toml:"min_items"`
+
+	MaxGroupGrowthPercent float64 `toml:"max_group_growth_percent"`
+	// MaxSectionMembers is the size up to which a course group may grow at any pace.
+	MaxSectionMembers int `toml:"max_section_members"`
 }
 
-// DefaultGuards returns the limits as installed.
+// DefaultGuards returns the limits that every site has. Those on growth are off,
+// since they could stop a working site: a new one's configuration sets them.
 func DefaultGuards() Guards {
 	return Guards{MaxRemovedPercent: 10, MaxGroupLossPercent: 30, LargeGroup: 200, MaxLiftedPercent: 10, MaxInvalidPercent: 1, MinItems: 20}
 }
@@ -39,6 +44,9 @@ func (g Guards) Validate() error {
 		if inRange := limit.percent >= 0 && limit.percent <= 100; !inRange {
 			return fmt.Errorf("%s is %v: use 0 to 100", limit.name, limit.percent)
 		}
+	}
+	if inRange := g.MaxGroupGrowthPercent >= 0 && g.MaxSectionMembers >= 0; !inRange {
+		return errors.New("max_group_growth_percent and max_section_members must be more than 0, or 0 for no limit")
 	}
 	if g.LargeGroup < 1 || g.MinItems < 1 {
 		return errors.New("large_group and min_items must be at least 1")

@@ -30,17 +30,17 @@ func keepHold(snap *store.Snapshot, name string, held *store.ChangeSet, enrollme
 	return change, id, errors.Join(err, basisErr, heldChanges.Put(change, name, *held), heldBases.Put(change, name, b))
 }
 
-func dropHold(change *store.ChangeSet, name string, state *State) {
+func dropHold(change *store.ChangeSet, name string, state *record) {
 	if state.Hold != nil {
 		heldChanges.Delete(change, name)
 		heldBases.Delete(change, name)
 	}
-	state.Hold, state.Shown = nil, ""
+	state.Hold, state.Shown, state.feeds.Held = nil, "", nil
 }
 
 // heldState returns the state of a job that has a hold. id, if not empty, must be the hold's.
-func heldState(snap *store.Snapshot, name, id string) (State, error) {
-	state, err := StateOf(snap, name)
+func heldState(snap *store.Snapshot, name, id string) (record, error) {
+	state, err := recordOf(snap, name)
 	switch {
 	case err != nil:
 		return state, err
@@ -62,24 +62,32 @@ func heldChange(s *store.Store, name string) (*store.ChangeSet, error) {
 
 // Show returns a job's hold with its whole change, and notes that it was shown.
 func Show(ctx context.Context, s *store.Store, name string) (*Review, error) {
-	var review *Review
+	var report Report
+	var before *store.Snapshot
+	var held *store.ChangeSet
 	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
 		state, err := heldState(snap, name, "")
 		if err != nil {
 			return nil, err
 		}
-		held, err := heldChange(s, name)
-		if err != nil {
+		if held, err = heldChange(s, name); err != nil {
 			return nil, err
 		}
-		if review = newReview(snap, state.Hold, held); state.Shown == state.Hold.HoldID {
+		if report, before = *state.Hold, snap; state.Shown == state.Hold.HoldID {
 			return nil, nil
 		}
 		state.Shown = state.Hold.HoldID
 		change := &store.ChangeSet{Author: held.Author}
-		return change, states.Put(change, name, state)
+		return change, state.put(change, name)
 	})
-	return review, err
+	if err != nil {
+		return nil, err
+	}
+	// A change that no longer applies has no effects, and approving it says why.
+	if after, err := before.Preview(held); err == nil {
+		report.Effects = effectsOf(before, after)
+	}
+	return newReview(before, &report, held), nil
 }
 
 // Approve applies a job's held change as it was planned, whatever the feeds
@@ -123,6 +131,7 @@ func Approve(ctx context.Context, s *store.Store, name, id string, by store.Auth
 		change.Author.Subject, change.Author.Via = by.Subject, by.Via
 		change.Reason = "approved hold " + report.HoldID
 		state.Current = report.Started
+		state.feeds.approve(report.AsOf)
 		return change, settle(change, name, state, Approved)
 	})
 	return report, err
@@ -141,11 +150,11 @@ func Reject(ctx context.Context, s *store.Store, name, id string, by store.Autho
 	return err
 }
 
-func settle(change *store.ChangeSet, name string, state State, result Result) error {
+func settle(change *store.ChangeSet, name string, state record, result Result) error {
 	state.Hold.Result = result
 	if state.Last.Result == Held {
 		state.Last = state.Hold
 	}
 	dropHold(change, name, &state)
-	return states.Put(change, name, state)
+	return state.put(change, name)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/internal/mark"
@@ -39,6 +40,12 @@ type Plan struct {
 	Enrollments *mark.Feed
 	// Urgent, if set, is called when the plan is held, to fill in the part that never waits.
 	Urgent func(*Urgent) error
+	// LastRead is the day as of which the job's served data was read; zero before its first good run.
+	LastRead time.Time
+	// Turned is set if the calendar has turned since then, so that most rows may be new ones.
+	Turned bool
+	// Filling, if set, tells which groups the calendar is filling, at any pace.
+	Filling func(schema.GroupID) bool
 
 	// losses holds each group that loses members, for the guard on single groups.
 	losses []groupLoss

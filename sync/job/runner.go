@@ -109,6 +109,8 @@ type run struct {
 	enrollments *mark.Feed
 	// haste is that of the last plan, if it was held.
 	haste haste
+	// delivered is what to remember of the feeds, by the last plan.
+	delivered []delivery
 }
 
 var errOvertaken = errors.New("a run that began later has already finished, so this one's feeds may be out of date")
@@ -149,17 +151,22 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 }
 
 // plan returns the change that the feeds ask for, and puts the verdict in the report.
-func (r *run) plan(snap *store.Snapshot, planner Planner) (*store.ChangeSet, error) {
+func (r *run) plan(snap *store.Snapshot, state record, planner Planner) (*store.ChangeSet, error) {
 	r.progress("comparing")
 	r.report.AppliedAtOnce = nil
 	p := &Plan{Snapshot: snap, Started: r.report.Started, DryRun: r.opts.DryRun, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
+	p.LastRead = state.lastRead()
 	blank := *p
 	if err := planner(p); err != nil {
 		return nil, err
 	}
-	r.enrollments = p.Enrollments
+	warnOfStranded(p)
+	r.enrollments, r.delivered = p.Enrollments, r.judgeFeeds(p, state.feeds)
 	report := &r.report
 	report.Account, report.Reasons, report.HoldID = p.Account, r.Guards.judge(p, report.Feeds), ""
+	if !state.Current.IsZero() {
+		report.Reasons = append(report.Reasons, r.Guards.judgeGrowth(p)...)
+	}
 	report.Finished = r.Store.Now()
 	switch {
 	case len(report.Reasons) > 0:
@@ -178,25 +185,36 @@ func (r *run) rehearse(planner Planner) error {
 	if snap == nil {
 		snap = r.Store.Snapshot()
 	}
-	change, err := r.plan(snap, planner)
-	if err != nil || r.report.Result != Applied {
+	state, err := recordOf(snap, r.job.Name())
+	if err != nil {
 		return err
 	}
-	if snap, err = snap.Preview(change); err == nil {
-		r.preview = snap
+	change, err := r.plan(snap, state, planner)
+	if err != nil || change.Empty() {
+		return err
 	}
-	return err
+	if r.report.Result == Held {
+		snap = r.haste.after
+	}
+	after, err := snap.Preview(change)
+	if err != nil {
+		return err
+	}
+	if r.report.Effects = effectsOf(snap, after); r.report.Result == Applied {
+		r.preview = after
+	}
+	return nil
 }
 
 func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, error) {
-	state, err := StateOf(snap, r.job.Name())
+	state, err := recordOf(snap, r.job.Name())
 	if err != nil {
 		return nil, err
 	}
-	if r.overtaken(snap, state) {
+	if r.overtaken(snap, state.State) {
 		return nil, errOvertaken
 	}
-	change, err := r.plan(snap, planner)
+	change, err := r.plan(snap, state, planner)
 	if err != nil {
 		return nil, err
 	}
@@ -206,15 +224,15 @@ func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, e
 		if change, err = r.hold(change); err != nil {
 			return nil, err
 		}
-		state.Hold = &r.report
+		state.Hold, state.feeds.Held = &r.report, r.delivered
 	} else {
 		if err := settleEvents(snap, change, r.enrollments, &r.report); err != nil {
 			return nil, err
 		}
-		state.Current = r.report.Started
+		state.Current, state.feeds.Served, state.feeds.AsOf = r.report.Started, r.delivered, r.report.AsOf
 		dropHold(change, r.job.Name(), &state)
 	}
-	return change, states.Put(change, r.job.Name(), state)
+	return change, state.put(change, r.job.Name())
 }
 
 func (r *run) overtaken(snap *store.Snapshot, state State) bool {
@@ -237,13 +255,13 @@ func (r *run) fail(ctx context.Context, cause error) {
 		return
 	}
 	_, err := r.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		state, err := StateOf(snap, r.job.Name())
+		state, err := recordOf(snap, r.job.Name())
 		if err != nil {
 			return nil, err
 		}
 		state.Last = report
 		change := &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}
-		return change, states.Put(change, r.job.Name(), state)
+		return change, state.put(change, r.job.Name())
 	})
 	if err != nil {
 		report.Warnf("the failure could not be recorded: %v", err)

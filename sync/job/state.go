@@ -1,6 +1,7 @@
 package job
 
 import (
+	"errors"
 	"time"
 
 	"github.com/groupsd/groupsd/store"
@@ -39,6 +40,8 @@ type Report struct {
 	Account
 	// AppliedAtOnce counts what a held run did not leave waiting.
 	AppliedAtOnce []Count `json:"applied_at_once,omitempty"`
+	// Effects are worked out only for a dry run, and for a hold when it is shown.
+	Effects []Effect `json:"effects,omitempty"`
 }
 
 // State is what the store keeps of a job. It is zero for one that has never run.
@@ -53,6 +56,35 @@ type State struct {
 }
 
 var states = store.NewTable[State]("job-state")
+
+// record is all that the store keeps of a job, apart from a held change.
+type record struct {
+	State
+	feeds deliveries
+}
+
+func recordOf(snap *store.Snapshot, name string) (r record, err error) {
+	if r.State, err = StateOf(snap, name); err == nil {
+		r.feeds, err = deliveriesOf(snap, name, r.State)
+	}
+	return r, err
+}
+
+// lastRead is [Plan.LastRead].
+func (r record) lastRead() time.Time {
+	if day, err := time.Parse(time.DateOnly, r.feeds.AsOf); err == nil {
+		return day
+	}
+	return Day(r.Current)
+}
+
+func (r record) put(change *store.ChangeSet, name string) error {
+	r.feeds.Current, r.feeds.HoldID = r.Current, ""
+	if r.Hold != nil {
+		r.feeds.HoldID = r.Hold.HoldID
+	}
+	return errors.Join(states.Put(change, name, r.State), deliveryTable.Put(change, name, r.feeds))
+}
 
 // StateOf returns the state of the job with a name.
 func StateOf(snap *store.Snapshot, name string) (State, error) {

@@ -28,7 +28,7 @@ func (s *snapshot) query(name, text string) (feed.Rows, error) {
 	if s.last != nil {
 		s.last.spool()
 	}
-	r := &rows{snapshot: s, origin: feed.Origin{Name: fmt.Sprintf("%s (sql.%s)", name, s.name), Time: s.start, HeaderLine: 1}}
+	r := &rows{snapshot: s, origin: feed.Origin{Name: fmt.Sprintf("%s (sql.%s)", name, s.name), Time: s.start, Live: true, HeaderLine: 1}}
 	var err error
 	if r.result, err = s.tx.QueryContext(s.ctx, text); err != nil {
 		return nil, fmt.Errorf("%s: %w", r.origin.Name, s.explain(err))

@@ -60,6 +60,12 @@ func (s *site) sync(want job.Result) *job.Report {
 	return report
 }
 
+func (s *site) approve() {
+	s.t.Helper()
+	_, err := job.Approve(s.t.Context(), s.store, "workforce", "", store.Author{})
+	s.must(err)
+}
+
 func (s *site) payroll() (*records.Set, string) {
 	set, err := records.Load(s.store.Snapshot(), "payroll")
 	s.must(err)
@@ -200,8 +206,17 @@ func TestRenamedHeaderLaysNothingOpen(t *testing.T) {
 		s.write("payroll", header+columns+"\n1,1,Ann,900-55-0001,A\n")
 		return s.sync(want).Reasons
 	}
+	// Any renamed column is held, as a lost one. These must be held for nothing else.
+	rename := func(columns string) {
+		for _, reason := range load(columns, job.Held) {
+			if !strings.Contains(reason, "has lost the column") {
+				t.Error(reason)
+			}
+		}
+		s.approve()
+	}
 	load("ssn,first_name", job.Applied)
-	load("Employee SSN,Emp First Name", job.Applied)
+	rename("Employee SSN,Emp First Name")
 	if set, _ := s.payroll(); set.Columns[3].Class != vocabulary.Identifying || set.Columns[4].Class != vocabulary.Secure {
 		t.Errorf("columns %v", set.Columns)
 	}
@@ -214,7 +229,7 @@ func TestRenamedHeaderLaysNothingOpen(t *testing.T) {
 		}
 	}
 	s.config.Secure = []string{"ref"}
-	load("emp_first_name,ref", job.Applied)
+	rename("emp_first_name,ref")
 }
 
 func TestPersonalHeadersAreProtected(t *testing.T) {
@@ -264,7 +279,8 @@ func TestAColumnStaysProtectedUntilItIsMarkedOpen(t *testing.T) {
 	night("with an SSN", "900-55-0001", vocabulary.Secure, true)
 	night("on a harmless night", "b", vocabulary.Secure, true)
 	s.write("payroll", header+"\n1,1,Ann,\n")
-	s.sync(job.Applied)
+	s.sync(job.Held)
+	s.approve()
 	night("after a night without it", "c", vocabulary.Secure, true)
 	s.change(func(c *store.ChangeSet) error { return records.DiscardSecure(s.store.Snapshot(), c) })
 	night("after secure data was discarded", "d", vocabulary.Secure, true)

@@ -35,6 +35,7 @@ func New(t testing.TB) *Campus {
 	c := &Campus{t: t, Dir: t.TempDir(), Today: sample.Day.Format(time.DateOnly), database: filepath.Join(t.TempDir(), "db")}
 	sample.Write(t, c.Dir)
 	c.Runner = job.Runner{Source: feed.Folder(c.Dir, feed.DefaultConfig()), Feeds: feed.DefaultConfig(), Guards: job.DefaultGuards(), Zone: time.UTC}
+	c.Guards.MaxGroupGrowthPercent, c.Guards.MaxSectionMembers = 50, 2000 // as on a new site
 	var err error
 	c.Site, err = schema.NewSite("washington.edu", "uw")
 	c.Check(err)

@@ -35,6 +35,8 @@ type Config struct {
 	Domain          string `toml:"domain"`
 	InstitutionStem string `toml:"institution_stem"`
 	TimeZone        string `toml:"time_zone"`
+	// Defaults is the edition of the defaults that the site has taken.
+	Defaults int `toml:"defaults"`
 	// LockWait is how long a command waits for another that has the store open.
 	LockWait schema.Duration `toml:"lock_wait"`
 
@@ -64,13 +66,16 @@ type Config struct {
 
 	site     *schema.Site
 	location *time.Location
+	advice   []string
 }
 
-// Default returns every setting's default. The domain has none.
+// Default returns the defaults that every site has. The domain has none. One that
+// could stop a working site belongs in newDefaults.
 func Default() *Config {
 	return &Config{
 		InstitutionStem: "uw",
 		TimeZone:        "Local",
+		Defaults:        latestDefaults,
 		LockWait:        schema.Duration(time.Minute),
 
 		Listen: DefaultListen(),
@@ -108,6 +113,9 @@ func (c *Config) Validate() (err error) {
 	}
 	if c.location, err = time.LoadLocation(c.TimeZone); err != nil {
 		return fmt.Errorf("time_zone: %.80q is not a zone such as America/Los_Angeles", c.TimeZone)
+	}
+	if c.Defaults < firstDefaults || c.Defaults > latestDefaults {
+		return fmt.Errorf("defaults is %d, but this release knows only %d to %d", c.Defaults, firstDefaults, latestDefaults)
 	}
 	if c.LockWait < 0 {
 		return errors.New("lock_wait cannot be negative")

@@ -100,6 +100,9 @@ func decode(text []byte, into *Config) error {
 	if err != nil {
 		return err
 	}
+	if err := into.takeNewDefaults(text); err != nil {
+		return err
+	}
 	return checkDurations("", reflect.ValueOf(into))
 }
 

@@ -1,0 +1,77 @@
+package config
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+)
+
+// The editions of the defaults. A file names its own with the key "defaults", and
+// one that names none has the first.
+const (
+	firstDefaults  = 1
+	latestDefaults = 2
+)
+
+// newDefault is a default that could stop a working site, so that only the files
+// of its edition, or a later one, get it.
+type newDefault struct {
+	edition int
+	// setting is the dotted key, and value its new default as TOML.
+	setting, value string
+	// purpose follows "to", as in "to hold a run that…".
+	purpose string
+}
+
+// newDefaults is also listed in docs/configuration.md.
+var newDefaults = []newDefault{
+	{2, "guards.max_group_growth_percent", "50", "hold a sync that swells a group"},
+	{2, "guards.max_section_members", "2000", "hold a sync that overfills a section"},
+}
+
+// takeNewDefaults gives a Config that has been read from text each new default of
+// its edition, and advice on the later ones, unless the text has the setting.
+func (c *Config) takeNewDefaults(text []byte) error {
+	var file map[string]any
+	if err := toml.Unmarshal(text, &file); err != nil {
+		return err
+	}
+	if !hasKey(file, "defaults") {
+		c.Defaults = firstDefaults
+	}
+	for _, d := range newDefaults {
+		switch {
+		case hasKey(file, d.setting):
+		case d.edition > c.Defaults:
+			c.advice = append(c.advice, d.advice())
+		default:
+			if err := toml.NewDecoder(strings.NewReader(d.setting + " = " + d.value)).DisallowUnknownFields().Decode(c); err != nil {
+				return fmt.Errorf("the default of %s: %w", d.setting, err)
+			}
+		}
+	}
+	return nil
+}
+
+// hasKey ignores case, as the decoder does.
+func hasKey(table map[string]any, dotted string) bool {
+	first, rest, nested := strings.Cut(dotted, ".")
+	for key, value := range table {
+		if inner, _ := value.(map[string]any); strings.EqualFold(key, first) && (!nested || hasKey(inner, rest)) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d newDefault) advice() string {
+	key := d.setting
+	if dot := strings.LastIndex(key, "."); dot >= 0 {
+		key = "[" + key[:dot] + "] " + key[dot+1:]
+	}
+	return fmt.Sprintf("to %s, set %s = %s in %s, or put defaults = %d at its top", d.purpose, key, d.value, FileName, d.edition)
+}
+
+// Advice returns a warning for each newer default that the file goes without and does not mention.
+func (c *Config) Advice() []string { return c.advice }
