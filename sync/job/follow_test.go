@@ -198,6 +198,9 @@ func TestAPlaceThatMovesIsNoRemoval(t *testing.T) {
 			if m := report.Memberships; m.Removed != 25 || m.Expired != 276 || report.Groups.Removed != 0 {
 				t.Errorf("memberships %+v, groups %+v", m, report.Groups)
 			}
+			if !dropsThePast {
+				c.Says("stays draws on "+staff2015+", whose members have moved to "+staff2017, report.Warnings...)
+			}
 			wantFollowers(c, c.Members(staff2017), "quiet", "staff")
 			c.Want("stays", "")
 			c.Sync("employee", job.Unchanged)

@@ -27,15 +27,16 @@ func Move(p *job.Plan, heirsOf Heirs) {
 	m := mover{Plan: p, fed: p.Change.Groups}
 	for n := range p.Snapshot.Curated().All() {
 		g := p.Snapshot.Group(n)
-		for source := range g.Follow.All() {
+		for source := range g.Sources().All() {
 			old := p.Snapshot.Group(source)
 			heirs, turned := heirsOf(old)
-			if !turned {
-				continue
-			}
-			if at := slices.IndexFunc(heirs, func(h Heir) bool { return m.exists(h.ID, old.Kind) }); at >= 0 {
+			at := slices.IndexFunc(heirs, func(h Heir) bool { return m.exists(h.ID, old.Kind) })
+			switch follows := g.Follow.Has(source); {
+			case at >= 0 && follows:
 				m.move(g, old, heirs[at])
-			} else {
+			case at >= 0:
+				m.warnIfLeftBehind(g, old, heirs[at].ID)
+			case turned && follows:
 				p.Skip("following links with no successor yet", 1)
 			}
 		}
@@ -91,6 +92,19 @@ func (m *mover) move(g, old *store.Group, heir Heir) {
 	}
 	if len(c.Add)+len(c.Link)+len(c.Unlink) > 0 {
 		m.Change.Groups = append(m.Change.Groups, c)
+	}
+}
+
+// warnIfLeftBehind names a link that does not follow, on the night that people
+// move out from under it. No guard holds that run.
+func (m *mover) warnIfLeftBehind(g, old *store.Group, heir schema.GroupID) {
+	leaving := m.change(old.ID).Remove
+	if next := m.Snapshot.GroupByID(heir); len(leaving) == 0 || next != nil && g.DrawsOn(next.Num) {
+		return
+	}
+	members := m.members(heir)
+	if slices.ContainsFunc(leaving, func(person schema.Member) bool { return members[schema.NetID(person.Name)] }) {
+		m.Warnf("%s draws on %s, whose members have moved to %s: link it to that, with --follow", g.ID, old.ID, heir)
 	}
 }
 
