@@ -6,7 +6,9 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -17,7 +19,7 @@ import (
 
 // dialect is what differs between kinds of server.
 type dialect struct {
-	connector func(url.URL) (driver.Connector, error)
+	connector func(*url.URL) (driver.Connector, error)
 	// snapshot begins a transaction whose queries all see one state.
 	snapshot sql.TxOptions
 	// advice is what to do about a failure to connect, by words of the driver's message.
@@ -34,9 +36,9 @@ func (d dialect) advise(err error) error {
 }
 
 var postgres = dialect{
-	connector: func(u url.URL) (driver.Connector, error) {
+	connector: func(u *url.URL) (driver.Connector, error) {
 		// Unasked, the server sends text in the database's own encoding.
-		config, err := pgx.ParseConfig(withDefault(u, "client_encoding", "UTF8"))
+		config, err := pgx.ParseConfig(withDefault(u, "client_encoding", "UTF8").String())
 		if err != nil {
 			// The outer error quotes the URL.
 			return nil, cmp.Or(errors.Unwrap(err), errors.New("the URL has a setting that is not valid"))
@@ -48,9 +50,9 @@ var postgres = dialect{
 
 // SQL Server has no read-only transactions. Ours is never committed.
 var sqlServer = dialect{
-	connector: func(u url.URL) (driver.Connector, error) {
+	connector: func(u *url.URL) (driver.Connector, error) {
 		// Without this parameter the driver encrypts only the login, and trusts any certificate.
-		return mssql.NewConnector(withDefault(u, msdsn.Encrypt, "true"))
+		return mssql.NewConnector(withDefault(u, msdsn.Encrypt, "true").String())
 	},
 	snapshot: sql.TxOptions{Isolation: sql.LevelSnapshot},
 	advice: map[string]string{
@@ -60,13 +62,33 @@ var sqlServer = dialect{
 	},
 }
 
-// withDefault returns a URL with a parameter added, unless it has that one in any case.
-func withDefault(u url.URL, key, value string) string {
-	for given := range u.Query() {
-		if strings.EqualFold(given, key) {
-			return u.String()
+// AllowClearText gives each SQL Server URL that has no encrypt parameter the driver's own
+// default, which protects only the login, and from no impostor. It returns the databases' names.
+func (c Config) AllowClearText() (names []string) {
+	for _, name := range slices.Sorted(maps.Keys(c)) {
+		d := c[name]
+		if u, _, err := d.parseURL(); err == nil && u.Scheme == "sqlserver" && !hasParameter(u, msdsn.Encrypt) {
+			d.URL = withDefault(withDefault(u, msdsn.Encrypt, "false"), msdsn.TrustServerCertificate, "true").String()
+			c[name], names = d, append(names, name)
 		}
 	}
-	u.RawQuery = strings.TrimPrefix(u.RawQuery+"&"+key+"="+value, "&")
-	return u.String()
+	return names
+}
+
+// withDefault returns a URL with a parameter added, unless it has that one.
+func withDefault(u *url.URL, key, value string) *url.URL {
+	with := *u
+	if !hasParameter(u, key) {
+		with.RawQuery = strings.TrimPrefix(u.RawQuery+"&"+key+"="+value, "&")
+	}
+	return &with
+}
+
+func hasParameter(u *url.URL, key string) bool {
+	for given := range u.Query() {
+		if strings.EqualFold(given, key) {
+			return true
+		}
+	}
+	return false
 }

@@ -110,7 +110,7 @@ func (s *snapshot) begin(ctx context.Context, d Database, dir string) error {
 		u.User = url.UserPassword(u.User.Username(), strings.TrimRight(string(text), "\r\n"))
 	}
 	s.secrets = secretsOf(u)
-	connector, err := dialect.connector(*u)
+	connector, err := dialect.connector(u)
 	if err != nil {
 		return err
 	}

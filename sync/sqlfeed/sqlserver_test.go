@@ -111,7 +111,7 @@ func TestSQLServerHandshake(t *testing.T) {
 	}
 	for _, c := range []struct {
 		parameters, how, refusal string
-		noTLS                    bool
+		noTLS, allowClear        bool
 	}{
 		{parameters: "", refusal: "unknown authority; in the url, certificate="},
 		{parameters: "&sslmode=disable", refusal: "unknown authority"},
@@ -125,6 +125,10 @@ func TestSQLServerHandshake(t *testing.T) {
 		{parameters: "&TrustServerCertificate=true", how: "encrypted"},
 		{parameters: "&Encrypt=false&certificate=CA", how: "rows in the clear"},
 		{parameters: "&encrypt=disable", noTLS: true, how: "all in the clear"},
+		{parameters: "", allowClear: true, how: "rows in the clear"},
+		{parameters: "", allowClear: true, noTLS: true, how: "all in the clear"},
+		{parameters: "&trustServerCertificate=false", allowClear: true, refusal: "unknown authority"},
+		{parameters: "&encrypt=true", allowClear: true, refusal: "unknown authority"},
 		{parameters: "&certificate=CA&authenticator=krb5", refusal: "krb5"},
 	} {
 		t.Run(c.parameters, func(t *testing.T) {
@@ -146,8 +150,11 @@ func TestSQLServerHandshake(t *testing.T) {
 				}
 			}()
 			url := "sqlserver://feeds:s3cret@" + listener.Addr().String() + "?database=payroll" + strings.Replace(c.parameters, "=CA", "="+ca, 1)
-			d := Database{URL: url, Queries: map[string]string{"x": "select 1 as a"}}
-			_, err = readRow(t, Source{Config: Config{"hr": d}, Files: feed.Folder(dir, feed.DefaultConfig()), Zone: time.UTC})
+			databases := Config{"hr": {URL: url, Queries: map[string]string{"x": "select 1 as a"}}}
+			if c.allowClear {
+				databases.AllowClearText()
+			}
+			_, err = readRow(t, Source{Config: databases, Files: feed.Folder(dir, feed.DefaultConfig()), Zone: time.UTC})
 			listener.Close()
 			<-done
 			if how != c.how || err == nil || !strings.Contains(err.Error(), c.refusal) || strings.Contains(err.Error(), "s3cret") {

@@ -40,6 +40,9 @@ func (c *Config) takeNewDefaults(text []byte) error {
 	if !hasKey(file, "defaults") {
 		c.Defaults = firstDefaults
 	}
+	if c.Defaults == firstDefaults {
+		c.keepFirstSources(file)
+	}
 	for _, d := range newDefaults {
 		switch {
 		case hasKey(file, d.setting):
@@ -52,6 +55,18 @@ func (c *Config) takeNewDefaults(text []byte) error {
 		}
 	}
 	return nil
+}
+
+// keepFirstSources reads feeds as the first edition does. These defaults are not in
+// newDefaults, since only a site with such a source is to be warned of them.
+func (c *Config) keepFirstSources(file map[string]any) {
+	if !hasKey(file, "feeds.formatted_keys") {
+		c.Feeds.FormattedKeys = false // a sync tells of the first key that it would change
+	}
+	for _, name := range c.SQL.AllowClearText() {
+		c.advice = append(c.advice, fmt.Sprintf("SQL Server may send rows in the clear: to require verified TLS, "+
+			"add encrypt=true to [sql.%s] url in %s, or put defaults = 2 at its top", name, FileName))
+	}
 }
 
 // hasKey ignores case, as the decoder does.

@@ -39,3 +39,25 @@ func TestNewDefaultsWaitForTheirEdition(t *testing.T) {
 		t.Errorf("an unknown edition gives %v", err)
 	}
 }
+
+func TestOlderSitesKeepTheirSources(t *testing.T) {
+	const url = "sqlserver://feeds@hr.example.edu?database=hr"
+	for _, c := range []struct {
+		top, url, want string
+		formatted      bool
+	}{
+		{"", url, url + "&encrypt=false&trustservercertificate=true", false},
+		{"feeds.formatted_keys = true", url + "&Encrypt=true", url + "&Encrypt=true", true},
+		{"", "postgres://db.example.edu/hr", "postgres://db.example.edu/hr", false},
+		{"defaults = 2", url, url, true},
+	} {
+		got, err := load(t, "domain = 'example.edu'\n"+c.top+"\n[sql.hr]\nurl = '"+c.url+"'")
+		if err != nil {
+			t.Fatal(err)
+		}
+		warned := strings.Contains(strings.Join(got.Advice(), "\n"), "add encrypt=true to [sql.hr] url")
+		if got.SQL["hr"].URL != c.want || warned != (c.url != c.want) || got.Feeds.FormattedKeys != c.formatted {
+			t.Errorf("%q with %s gives %+v, %+v and %q", c.top, c.url, got.SQL, got.Feeds, got.Advice())
+		}
+	}
+}
