@@ -58,6 +58,7 @@ var (
 
 	AttrMemberOf    = &AttributeType{OID: "1.2.840.113556.1.2.102", Name: "memberOf", Syntax: DNSyntax, Usage: OperationalAttribute}
 	AttrAccountName = &AttributeType{OID: "1.2.840.113556.1.4.221", Name: "sAMAccountName", Single: true}
+	AttrLogonName   = &AttributeType{OID: "1.2.840.113556.1.4.656", Name: "userPrincipalName", Single: true, Usage: NamedAttribute}
 	AttrGIDNumber   = &AttributeType{OID: "1.3.6.1.1.1.1.1", Name: "gidNumber", Syntax: IntegerSyntax, Single: true}
 	AttrMemberUID   = &AttributeType{OID: "1.3.6.1.1.1.1.12", Name: "memberUid", Syntax: ASCIISyntax, Usage: NamedAttribute}
 
@@ -96,7 +97,7 @@ var attributeTypes = []*AttributeType{
 	AttrObjectClass, AttrCN, AttrSN, AttrO, AttrOU, AttrTitle, AttrDescription, AttrAddress, AttrPhone,
 	AttrMember, AttrOwner, AttrGivenName, AttrUniqueMember, AttrUID, AttrMail, AttrDC, AttrEmployeeType,
 	AttrDisplayName, AttrAffiliation, AttrPrincipalName, AttrScopedAffiliation, AttrIsMemberOf, AttrMemberOf,
-	AttrAccountName, AttrGIDNumber, AttrMemberUID, AttrGroupID, AttrClassification, AttrExchange, AttrGoogle,
+	AttrAccountName, AttrLogonName, AttrGIDNumber, AttrMemberUID, AttrGroupID, AttrClassification, AttrExchange, AttrGoogle,
 	AttrSenderPolicy, AttrSenderGroup, AttrAllowedSender, AttrEntryUUID, AttrEntryDN, AttrCreated, AttrModified,
 	AttrHasSubordinates, AttrSubschema, AttrMatchingRules, AttrAttributeTypes, AttrObjectClasses, AttrSyntaxes,
 	AttrNamingContexts, AttrDefaultContext, AttrExtensions, AttrControls, AttrMechanisms, AttrLDAPVersion,

@@ -11,6 +11,7 @@ const (
 	Unsuppressed       GroupID = "u_groups_unsuppressed"
 	ActAs              GroupID = "u_groups_act-as"
 	CourseFeed         GroupID = "u_groups_course-feed"
+	BulkMail           GroupID = "u_groups_bulk-mail"
 	CourseReaders      GroupID = "u_groups_course-read"
 	AffiliationReaders GroupID = "u_groups_affiliation-read"
 	FacultyReaders     GroupID = "u_groups_org_faculty-read"

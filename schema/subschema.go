@@ -36,7 +36,7 @@ var objectClasses = []ObjectClass{
 	{"1.3.6.1.1.1.2.2", "posixGroup", "top", "AUXILIARY", attrs(AttrGIDNumber), attrs(AttrMemberUID)},
 	{arc + ".2.1", "groupsdGroup", "top", "AUXILIARY", attrs(AttrGroupID, AttrClassification),
 		attrs(AttrDisplayName, AttrMail, AttrAccountName, AttrExchange, AttrGoogle, AttrSenderPolicy, AttrSenderGroup, AttrAllowedSender)},
-	{arc + ".2.2", "groupsdPerson", "top", "AUXILIARY", nil, attrs(AttrAccountName)},
+	{arc + ".2.2", "groupsdPerson", "top", "AUXILIARY", nil, attrs(AttrAccountName, AttrLogonName)},
 }
 
 // classKey gives a class's name and its OID the same key.

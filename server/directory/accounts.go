@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -28,8 +29,8 @@ func (v *View) Apps() ([]App, error) {
 		return nil, err
 	}
 	apps := []App{}
-	for s := range v.snap.Apps() {
-		login := loginOf(s)
+	for s := range v.Snap.Apps() {
+		login := policy.LoginOf(s)
 		apps = append(apps, App{schema.AppName(s.Name), v.d.site.DN(s.Member()), s.Created.Time(), len(login.Issued), login.RevokedAt.Time()})
 	}
 	return apps, nil
@@ -42,10 +43,10 @@ func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) 
 		if err := d.needAdmin("register an application"); err != nil {
 			return err
 		}
-		if d.snap.App(name) != nil {
+		if d.Snap.App(name) != nil {
 			return refuse(AlreadyExists, "the application %s is already registered", name)
 		}
-		removed, _, err := removedApps.Get(d.snap, string(name))
+		removed, _, err := removedApps.Get(d.Snap, string(name))
 		d.change.Apps = []schema.AppName{name}
 		d.change.Logins = []store.LoginChange{{Subject: name.Member(), Login: store.Login{Secret: hash, RevokedAt: removed}}}
 		return err
@@ -93,7 +94,7 @@ func (v *View) RevokeCertificates(ctx context.Context, name schema.AppName) erro
 
 func (v *View) changeLogin(ctx context.Context, m schema.Member, change func(*store.Login)) error {
 	return v.changeAccount(ctx, m, func(d *draft) error {
-		login := loginOf(d.snap.Named(m))
+		login := policy.LoginOf(d.Snap.Named(m))
 		change(&login)
 		d.change.Logins = []store.LoginChange{{Subject: m, Login: login}}
 		return nil

@@ -1,9 +1,6 @@
 package directory
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
 )
@@ -18,57 +15,6 @@ const (
 	TopLevel         // a new top-level stem
 )
 
-// speaksFor reports whether the caller is the naming authority of holder's stem.
-func (v *View) speaksFor(holder *store.Subject) bool {
-	if v.self == nil || v.self.Kind != schema.PersonMember || !hasStem(holder) {
-		return false
-	}
-	p := holder.Person()
-	if p.Type == schema.SharedNetID {
-		return slices.Contains(strings.Fields(p.Owners), v.self.Name)
-	}
-	return holder == v.self
-}
-
-func hasStem(s *store.Subject) bool {
-	if s == nil || s.State != store.Active || schema.PersonalStem.Child(s.Name) == schema.ServiceStem {
-		return false
-	}
-	kind := s.Person().Type
-	return kind == "" || kind == schema.PersonalNetID || kind == schema.SharedNetID
-}
-
-// stemHolder returns who holds the NetID of a stem such as u_rlbob, if the
-// caller may bring that stem into being, and otherwise nil.
-func (v *View) stemHolder(id schema.GroupID) *store.Subject {
-	if id.Parent() != schema.PersonalStem {
-		return nil
-	}
-	holder := v.snap.Person(schema.NetID(id[len(schema.PersonalStem)+1:]))
-	if v.speaksFor(holder) || v.has(administers) && hasStem(holder) {
-		return holder
-	}
-	return nil
-}
-
-// mayRegain reports whether the caller may make itself an admin of g, as an
-// admin of a stem above it. That stops where a NetID has changed hands.
-func (v *View) mayRegain(g *store.Group) bool {
-	if !isSelfService(g) || v.self == nil {
-		return false
-	}
-	for id := g.ID.Parent(); id != ""; id = id.Parent() {
-		if stem := v.snap.GroupByID(id); stem != nil && stem.Authority == g.Authority && v.holds(stem, schema.Admin) {
-			return true
-		}
-	}
-	return v.speaksFor(v.snap.Subject(g.Authority))
-}
-
-func isSelfService(g *store.Group) bool {
-	return g.Kind == schema.SelfServiceGroup || g.Kind == schema.ExceptionalGroup
-}
-
 // claim checks that the caller may give a group the name id, and returns the
 // kind and authority that go with it. A NetID's stem must be opened first.
 func (v *View) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
@@ -78,14 +24,14 @@ func (v *View) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
 	if _, err := schema.ParseGroupID(string(id)); err != nil {
 		return store.Creation{}, refuse(NamingViolation, "%v", err)
 	}
-	if v.snap.GroupByID(id) != nil {
+	if v.Snap.GroupByID(id) != nil {
 		return store.Creation{}, refuse(AlreadyExists, "%s already exists", id)
 	}
 	if err := v.checkUnreserved(id); err != nil {
 		return store.Creation{}, err
 	}
 	claimed, err := v.claimInPlan(id, naming)
-	if p := v.snap.Person(schema.NetID(id)); err == nil && p != nil {
+	if p := v.Snap.Person(schema.NetID(id)); err == nil && p != nil {
 		err = refuse(NamingViolation, "%s is a NetID, and no group may take a NetID's name", id)
 	}
 	return claimed, err
@@ -112,7 +58,7 @@ func (v *View) checkUnreserved(id schema.GroupID) error {
 func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creation, err error) {
 	parentID := id.Parent()
 	switch {
-	case naming != UnderStem && !v.has(administers):
+	case naming != UnderStem && !v.Administers():
 		return none, v.needAdmin("create a top-level stem or a group with an exceptional name")
 	case naming != UnderStem && parentID != "":
 		return none, refuse(NamingViolation, "%s: a top-level stem or an exceptional name has no _, which would put it under a stem", id)
@@ -125,11 +71,11 @@ func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creatio
 	}
 	// The holder may name groups in a stem that an earlier holder left, but has no other right on it.
 	for _, stem := range []schema.GroupID{id, parentID} {
-		if holder := v.stemHolder(stem); holder != nil {
+		if holder := v.StemHolder(stem); holder != nil {
 			return store.Creation{Authority: holder.Num}, nil
 		}
 	}
-	parent := v.snap.GroupByID(parentID)
+	parent := v.Snap.GroupByID(parentID)
 	switch {
 	case parentID == schema.PersonalStem || parent == nil && parentID.Parent() == schema.PersonalStem:
 		// The same words serve whether or not the NetID exists.
@@ -141,7 +87,7 @@ func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creatio
 		return none, refuse(NamingViolation, "%s: %s has an exceptional name, and those are never stems", id, parentID)
 	case parent.Kind.Fed():
 		return none, refuse(Unwilling, "%s: %s is a fed group, and cannot be a stem", id, parentID)
-	case !v.holds(parent, schema.Admin, schema.Creator):
+	case !v.MayCreateUnder(parent):
 		return none, refuse(InsufficientAccess, "%s: creating it takes the admin or creator role on its stem %s", id, parentID)
 	}
 	return store.Creation{Authority: parent.Authority}, nil

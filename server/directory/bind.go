@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -75,7 +76,7 @@ func (d *Directory) checkPassword(ctx context.Context, id schema.NetID, password
 		return d.checkUpstream(ctx, id, password)
 	}
 	person := d.store.Snapshot().Person(id)
-	hash, err := d.hashPassword(ctx, parsePasswordHash(loginOf(person).Secret), password)
+	hash, err := d.hashPassword(ctx, parsePasswordHash(policy.LoginOf(person).Secret), password)
 	if err != nil {
 		return Caller{}, err
 	}
@@ -87,20 +88,17 @@ func (d *Directory) checkPassword(ctx context.Context, id schema.NetID, password
 
 // secretCaller returns the caller for s, which may be nil, if hash is its stored one.
 func secretCaller(s *store.Subject, hash string) (Caller, bool) {
-	if !sameHash(hash, loginOf(s).Secret) {
+	if !sameHash(hash, policy.LoginOf(s).Secret) {
 		return Caller{}, false
 	}
-	c := callerFor(s)
-	c.secret = s.Login.Secret
-	return c, true
+	return policy.BySecret(s), true
 }
 
 // AuthenticateCertificate accepts a verified certificate, if its common name is
 // a registered application and it has not been revoked.
 func (d *Directory) AuthenticateCertificate(cert schema.Certificate) (Caller, error) {
 	if app := d.store.Snapshot().App(cert.Name); app != nil {
-		c := callerFor(app)
-		if c.certificate = &cert; c.holdsFor(app, d.store.Now) {
+		if c := policy.ByCertificate(app, cert); d.View(c).Bound() {
 			return c, nil
 		}
 	}

@@ -47,7 +47,7 @@ const (
 )
 
 // FeedPosition returns the position after every change in the view.
-func (v *View) FeedPosition() (uint64, error) { return v.snap.Seq(), v.needBound() }
+func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.needBound() }
 
 // Changes returns what has changed after a position: about limit changes, since
 // those made together are never parted.
@@ -59,12 +59,12 @@ func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
 	if err := v.needBound(); err != nil {
 		return nil, err
 	}
-	if after > v.snap.Seq() {
+	if after > v.Snap.Seq() {
 		return nil, ErrFeedPosition
 	}
 	page := &ChangePage{Next: after}
 	for {
-		entries, err := v.d.store.Log(v.snap, page.Next, logBatch)
+		entries, err := v.d.store.Log(v.Snap, page.Next, logBatch)
 		if errors.Is(err, store.ErrForgotten) {
 			return nil, ErrFeedPosition
 		}
@@ -88,12 +88,12 @@ func (v *View) appendChanges(changes []Change, e *store.Entry) []Change {
 		add(GroupDeleted, deleted.ID, deleted.UUID)
 	}
 	for n := range e.Described.All() {
-		if g := v.snap.Group(n); g != nil && !g.Gone && g.Modified <= e.Time {
+		if g := v.Snap.Group(n); g != nil && !g.Gone && g.Modified <= e.Time {
 			add(GroupChanged, g.ID, g.UUID)
 		}
 	}
-	for n := range numset.Union(e.Rosters[:]).All() {
-		if g := v.snap.Group(n); g != nil && !g.Gone && v.mayView(g) && e.Rosters[v.followedRank(g)].Has(n) && v.rosterModified(g) <= e.Time {
+	for n := range numset.Union(e.Rosters[:]).Union(e.Rolls).All() {
+		if g := v.Snap.Group(n); g != nil && !g.Gone && v.SeesRosterChange(e, g) && v.RosterModified(g) <= e.Time {
 			add(MembersChanged, g.ID, g.UUID)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
 
 // Compare reports whether an entry, as the caller sees it, has a value.
@@ -27,20 +28,21 @@ func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, 
 		return false, refuse(InvalidSyntax, "the value is not valid for %s", t.attr.Name)
 	}
 	// A membership is never a missing attribute: that would tell an empty group from one whose members are hidden.
+	t.compared = true
 	if result, decided := e.decide(&t); decided {
-		if result == undefined && v.inquiry != nil {
+		if result == logic.Undefined && v.inquiry != nil {
 			return false, refuse(InsufficientAccess, "your data level does not allow %s in this record", t.attr.Name)
 		}
-		if result == undefined && t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf {
+		if result == logic.Undefined && t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf {
 			return false, refuse(InsufficientAccess, "you may not view the members of this group")
 		}
-		return result == yes, nil
+		return result == logic.True, nil
 	}
 	m := matcher{View: v}
-	if m.match(&t, e) == yes {
+	if m.match(&t, e) == logic.True {
 		return true, nil
 	}
-	if t.op = schema.Present; m.match(&t, e) != yes {
+	if t.op = schema.Present; m.match(&t, e) != logic.True {
 		return false, refuse(NoSuchAttribute, "the entry has no %s", t.attr.Name)
 	}
 	return false, nil

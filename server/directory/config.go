@@ -15,6 +15,10 @@ type Config struct {
 	// GIDBase is added to a group's number to give its gidNumber.
 	GIDBase int `toml:"gid_base"`
 
+	// GuardStudentStatus keeps the student affiliation and employeeType from those
+	// who may not view the restricted groups that these would list.
+	GuardStudentStatus bool `toml:"guard_student_status"`
+
 	// PersonSizeLimit and AppSizeLimit bound the entries of one search, over all its pages. 0: no limit.
 	PersonSizeLimit int `toml:"person_size_limit"`
 	AppSizeLimit    int `toml:"app_size_limit"`

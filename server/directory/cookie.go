@@ -13,7 +13,7 @@ type fingerprint [sha256.Size]byte
 
 func (s *search) fingerprint() fingerprint {
 	q := s.query
-	return sha256.Sum256(fmt.Appendf(nil, "%d %t %q %d %#v %#v %q", s.caller.subject, s.caller.via != nil, q.Base, q.Scope, q.Filter, q.Sort, q.Attributes))
+	return sha256.Sum256(fmt.Appendf(nil, "%d %t %q %d %#v %#v %q", s.Author().Subject, s.Author().Via != 0, q.Base, q.Scope, q.Filter, q.Sort, q.Attributes))
 }
 
 // cookie is a position on the wire. It is sealed, since the gaps between numbers
@@ -30,7 +30,7 @@ const cookieBlock = 64
 
 // sealer's key comes from the store, so every node and every restart reads the same cookies.
 func (s *search) sealer() (cipher.AEAD, error) {
-	siteKey := s.snap.SiteKey()
+	siteKey := s.Snap.SiteKey()
 	key := sha256.Sum256(append(siteKey[:], "paging"...))
 	block, err := aes.NewCipher(key[:])
 	if err != nil {

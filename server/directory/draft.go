@@ -13,9 +13,6 @@ type Receipt struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// commandProcess is the author of what a command does.
-const commandProcess = "command"
-
 // draft is a change being planned. Its view is the caller's, of the state that
 // the change so far would give.
 type draft struct {
@@ -30,8 +27,8 @@ type draft struct {
 func (v *View) update(ctx context.Context, plan func(*draft) error) (Receipt, error) {
 	var d *draft
 	_, err := v.d.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		now := v.d.viewOf(v.d.stateOf(snap), v.caller)
-		d = &draft{View: now, start: now, change: store.ChangeSet{Author: v.caller.author()}}
+		now := v.d.viewOf(v.d.stateOf(snap), v.Caller())
+		d = &draft{View: now, start: now, change: store.ChangeSet{Author: v.Author()}}
 		if err := now.needBound(); err != nil {
 			return nil, err
 		}
@@ -43,17 +40,6 @@ func (v *View) update(ctx context.Context, plan func(*draft) error) (Receipt, er
 	return d.receipt, nil
 }
 
-func (c Caller) author() store.Author {
-	author := store.Author{Subject: c.subject}
-	if c.command {
-		author.Process = commandProcess
-	}
-	if c.via != nil {
-		author.Via = c.via.subject
-	}
-	return author
-}
-
 func explainCycle(err error) error {
 	if cycle, ok := errors.AsType[*store.CycleError](err); ok {
 		return refuse(ConstraintViolation, "%v", cycle)
@@ -63,9 +49,9 @@ func explainCycle(err error) error {
 
 // advance brings the draft's view up to date with its change.
 func (d *draft) advance() error {
-	snap, err := d.start.snap.Preview(&d.change)
+	snap, err := d.start.Snap.Preview(&d.change)
 	if err == nil {
-		d.View = d.d.viewOf(d.d.stateOf(snap), d.start.caller)
+		d.View = d.d.viewOf(d.d.stateOf(snap), d.start.Caller())
 	}
 	return err
 }

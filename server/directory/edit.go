@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
 )
@@ -27,6 +29,10 @@ type Edit struct {
 
 	Unrequire, Require []schema.GroupID
 	Unexclude, Exclude []schema.GroupID
+
+	// Follow says whether the links to employee and course groups in Add, Require and
+	// Exclude move to those groups' successors when the biennium or the term turns.
+	Follow *bool
 
 	Exchange, Google *bool
 	Senders          *Senders
@@ -70,7 +76,7 @@ func (v *View) EditGroup(ctx context.Context, id schema.GroupID, e Edit) (Receip
 // It must be quick, and may be called more than once.
 func (v *View) ReviseGroup(ctx context.Context, id schema.GroupID, decide func(*View) (Edit, error)) (Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
-		if d.openStem(id) {
+		if d.openStem(id) || d.openServiceGroup(id) {
 			if err := d.advance(); err != nil {
 				return err
 			}
@@ -93,7 +99,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	}
 	c := store.GroupChange{ID: g.ID}
 	for _, plan := range []func(*store.Group, *Edit, *store.GroupChange) error{
-		d.planMembers, d.planRoles, d.planProfile, d.planConditions, d.planMail, d.planRule,
+		d.planMembers, d.planRoles, d.planProfile, d.planConditions, d.planFollow, d.planMail, d.planRule,
 	} {
 		if err := plan(g, &e, &c); err != nil {
 			return err
@@ -104,18 +110,18 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 		d.warnOfRemaining(g, c.Remove)
 		return nil
 	}
-	admins := d.liveAdmins(g)
+	before, admins := d.View, d.liveAdmins(g)
 	if err := d.advance(); err != nil {
 		return err
 	}
-	if len(admins) > 0 && len(d.liveAdmins(d.snap.Group(g.Num))) == 0 {
+	if len(admins) > 0 && len(d.liveAdmins(d.Snap.Group(g.Num))) == 0 {
 		return refuse(ConstraintViolation, "%s: its last admin cannot be removed; make another admin first", g.ID)
 	}
-	if err := d.protectMail(g, &e); err != nil {
+	if err := cmp.Or(before.checkNewAdmins(g, d.View, &e), d.protectMail(before, g, &e)); err != nil {
 		return err
 	}
-	d.warnOfRemaining(d.snap.Group(g.Num), c.Remove)
-	d.warnOfLostSight()
+	d.warnOfRemaining(d.Snap.Group(g.Num), c.Remove)
+	d.warnOfLostSight(g)
 	return nil
 }
 
@@ -145,7 +151,7 @@ func (d *draft) checkEditable(g *store.Group, e *Edit) error {
 			return refuse(Unwilling, "%s is a service group: only its membership can be changed", g.ID)
 		}
 	}
-	if (e.changesProfile() || e.changesConditions() || e.changesMail() || e.Rule != "") && !d.holds(g, schema.Admin) {
+	if (e.changesProfile() || e.changesConditions() || e.changesMail() || e.Rule != "") && !d.IsAdmin(g) {
 		return refuse(InsufficientAccess, "%s: changing its settings takes the admin role", g.ID)
 	}
 	return nil
@@ -212,10 +218,38 @@ func (d *draft) planConditions(g *store.Group, e *Edit, c *store.GroupChange) er
 	return nil
 }
 
+func (d *draft) planFollow(g *store.Group, e *Edit, c *store.GroupChange) error {
+	if e.Follow == nil {
+		return nil
+	}
+	ids := slices.Concat(e.Require, e.Exclude)
+	for _, m := range e.Add {
+		if m.Kind == schema.GroupMember {
+			ids = append(ids, schema.GroupID(m.Name))
+		}
+	}
+	ids = slices.DeleteFunc(ids, func(id schema.GroupID) bool {
+		_, periodic := period.Turn(d.Snap, d.Snap.GroupByID(id))
+		return !periodic
+	})
+	for _, id := range ids {
+		// One mark serves all of g's links to a source, and its conditions are its admins'.
+		if source := d.Snap.GroupByID(id).Num; *e.Follow != g.Follow.Has(source) && (g.Require.Has(source) || g.Exclude.Has(source)) && !d.IsAdmin(g) {
+			return refuse(InsufficientAccess, "%s: changing whether its condition on %s follows takes the admin role", g.ID, id)
+		}
+	}
+	if !*e.Follow {
+		c.Unfollow = ids
+	} else if c.Follow = ids; len(ids) == 0 {
+		return refuse(ConstraintViolation, "only a link to a biennium's employee group or a term's course group can follow, and this change names none")
+	}
+	return nil
+}
+
 // citedAs returns the one of groups that has an ID, even if it is Gone, or nil.
 func (v *View) citedAs(groups store.Groups, id schema.GroupID) *store.Group {
 	for n := range groups.All() {
-		if g := v.snap.Group(n); g.ID == id {
+		if g := v.Snap.Group(n); g.ID == id {
 			return g
 		}
 	}
@@ -224,11 +258,11 @@ func (v *View) citedAs(groups store.Groups, id schema.GroupID) *store.Group {
 
 // checkSource refuses a group that the caller may not draw on.
 func (v *View) checkSource(id schema.GroupID) error {
-	source := v.snap.GroupByID(id)
+	source := v.Snap.GroupByID(id)
 	switch {
 	case source == nil:
 		return unknownMember(id.Member())
-	case !v.mayView(source):
+	case !v.MayView(source):
 		return refuse(InsufficientAccess, "to draw on %s you must be able to view its members", id)
 	}
 	return nil

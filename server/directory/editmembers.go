@@ -6,6 +6,8 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/rule"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -22,7 +24,7 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if store.TooLate(e.Until) {
 		return refuse(ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
 	}
-	manages := d.manages(g)
+	manages := d.Manages(g)
 	for _, m := range e.Remove {
 		if d.isDirect(g, m) {
 			c.Remove = append(c.Remove, m)
@@ -46,7 +48,7 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 		case manages || !d.isDirect(g, m):
 		case d.endsBefore(g, e.Until):
 			continue
-		case store.StampOf(e.Until) != g.Until(store.Holder{Subject: d.self.Num}) && !d.holds(g, schema.OptOut):
+		case store.StampOf(e.Until) != g.Until(store.Holder{Subject: d.Me.Num}) && !d.MayLeave(g):
 			return refuse(InsufficientAccess, "%s: ending your membership sooner takes the optout, updater or admin role", g.ID)
 		}
 		if err != nil {
@@ -61,22 +63,22 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 // endsBefore reports whether the caller's own membership ends before until,
 // which opting in again must not put off.
 func (v *View) endsBefore(g *store.Group, until time.Time) bool {
-	end := g.Until(store.Holder{Subject: v.self.Num})
+	end := g.Until(store.Holder{Subject: v.Me.Num})
 	return end != 0 && (until.IsZero() || end.Time().Before(until))
 }
 
 // checkMemberRights comes before any look at the members, whose errors would tell of them.
 func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) error {
-	if v.manages(g) {
+	if v.Manages(g) {
 		return nil
 	}
-	other := func(m schema.Member) bool { return m != v.self.Member() }
+	other := func(m schema.Member) bool { return m != v.Me.Member() }
 	switch {
 	case slices.ContainsFunc(add, other) || slices.ContainsFunc(remove, other):
 		return refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", g.ID)
-	case len(add) > 0 && !v.holds(g, schema.OptIn):
+	case len(add) > 0 && !v.MayJoin(g):
 		return refuse(InsufficientAccess, "%s: joining it takes the optin, updater or admin role", g.ID)
-	case len(remove) > 0 && !v.holds(g, schema.OptOut):
+	case len(remove) > 0 && !v.MayLeave(g):
 		return refuse(InsufficientAccess, "%s: leaving it takes the optout, updater or admin role", g.ID)
 	}
 	return nil
@@ -85,8 +87,8 @@ func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) er
 // checkExists refuses a name that cannot be given anything. To one who manages
 // a group it shows that a hidden NetID exists, and no more.
 func (v *View) checkExists(m schema.Member) error {
-	s := v.snap.Named(m)
-	if m.Kind == schema.AnyoneMember || s != nil && s.State == store.Active || m.Kind == schema.GroupMember && v.snap.GroupByID(schema.GroupID(m.Name)) != nil {
+	s := v.Snap.Named(m)
+	if m.Kind == schema.AnyoneMember || v.Present(s) || m.Kind == schema.GroupMember && v.Snap.GroupByID(schema.GroupID(m.Name)) != nil {
 		return nil
 	}
 	return unknownMember(m)
@@ -94,7 +96,7 @@ func (v *View) checkExists(m schema.Member) error {
 
 // isDirect reports whether m was put in g itself, even if it is now suspended or gone.
 func (v *View) isDirect(g *store.Group, m schema.Member) bool {
-	if s := v.snap.Named(m); s != nil {
+	if s := v.Snap.Named(m); s != nil {
 		return g.Direct.Has(s.Num) || g.Suspended.Has(s.Num)
 	}
 	return m.Kind == schema.GroupMember && v.citedAs(g.Nested, schema.GroupID(m.Name)) != nil
@@ -103,8 +105,8 @@ func (v *View) isDirect(g *store.Group, m schema.Member) bool {
 // refuseIndirect returns an error if the caller can see that m, which is not a
 // direct member, is in g through a nested group.
 func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
-	s := v.snap.Named(m)
-	if v.placeOf(s, g, unnamed) != yes {
+	s := v.Snap.Named(m)
+	if v.PlaceOf(s, g, policy.Unnamed) != logic.True {
 		return nil
 	}
 	through := v.nestedWith(g, s)
@@ -117,7 +119,7 @@ func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
 // warnOfRemaining names those of removed whom the caller can see to be in g still.
 func (d *draft) warnOfRemaining(g *store.Group, removed []schema.Member) {
 	for _, m := range removed {
-		if through := d.nestedWith(g, d.snap.Named(m)); len(through) > 0 {
+		if through := d.nestedWith(g, d.Snap.Named(m)); len(through) > 0 {
 			d.warn("%s is still in %s through %s", m, g.ID, listGroups(through))
 		}
 	}
@@ -125,11 +127,11 @@ func (d *draft) warnOfRemaining(g *store.Group, removed []schema.Member) {
 
 // nestedWith returns the nested groups through which the caller can see that s is in g.
 func (v *View) nestedWith(g *store.Group, s *store.Subject) (through []*store.Group) {
-	if v.placeOf(s, g, unnamed) != yes {
+	if v.PlaceOf(s, g, policy.Unnamed) != logic.True {
 		return nil
 	}
 	for n := range g.Nested.All() {
-		if nested := v.snap.Group(n); v.placeOf(s, nested, unnamed) == yes {
+		if nested := v.Snap.Group(n); v.PlaceOf(s, nested, policy.Unnamed) == logic.True {
 			through = append(through, nested)
 		}
 	}
@@ -149,7 +151,7 @@ func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
 		return refuse(InvalidSyntax, "%v", err)
 	}
 	c.Rule = e.Rule
-	for s := range d.snap.People(0) {
+	for s := range d.Snap.People(0) {
 		matches := false
 		if s.State == store.Active {
 			if matches, err = compiled.Matches(new(s.Person())); err != nil {

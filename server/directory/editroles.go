@@ -5,18 +5,17 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
-	"github.com/groupsd/groupsd/store/numset"
 )
 
 func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 	if !e.changesRoles() {
 		return nil
 	}
-	if !d.holds(g, schema.Admin) {
-		if !d.mayRegain(g) {
+	if !d.IsAdmin(g) {
+		if !d.MayRegain(g) {
 			return refuse(InsufficientAccess, "%s: changing its roles takes the admin role", g.ID)
 		}
-		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []Assignment{{schema.Admin, d.self.Member()}}) {
+		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []Assignment{{schema.Admin, d.Me.Member()}}) {
 			return refuse(InsufficientAccess, "%s: changing its roles takes the admin role, which you may grant yourself as an admin of its stem", g.ID)
 		}
 	}
@@ -36,6 +35,9 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if err := d.checkRecipient(a.Member); err != nil {
 			return err
 		}
+		if holder := d.namedGroup(a.Member); holder != nil && holder != g && !d.isAssigned(g, a) && !d.MayGiveRoleTo(holder) {
+			return refuse(InsufficientAccess, "to give a role to %s you must be able to view its members, since it is restricted or confidential, or draws on a group that is", holder.ID)
+		}
 		if a.Member.Kind == schema.AnyoneMember && (a.Role == schema.Admin || a.Role == schema.Updater) {
 			d.warn("every person and application that can bind may now view and change the members of %s; optin lets them add only themselves", g.ID)
 		}
@@ -45,60 +47,51 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 }
 
 func (v *View) isAssigned(g *store.Group, a Assignment) bool {
-	return slices.ContainsFunc(g.Holders(a.Role), func(h store.Holder) bool { return v.snap.NameOf(h) == a.Member })
+	return slices.ContainsFunc(g.Holders(a.Role), func(h store.Holder) bool { return v.Snap.NameOf(h) == a.Member })
 }
 
 // liveAdmins returns the admins of g that have neither left nor gone.
 func (v *View) liveAdmins(g *store.Group) []store.Holder {
 	return slices.DeleteFunc(g.Holders(schema.Admin), func(h store.Holder) bool {
-		return h.Subject != 0 && v.snap.Subject(h.Subject).State != store.Active || h.Group != 0 && v.snap.Group(h.Group).Gone
+		return h.Subject != 0 && !v.Present(v.Snap.Subject(h.Subject)) || h.Group != 0 && v.Snap.Group(h.Group).Gone
 	})
 }
 
-// warnOfLostSight names each application that is still a group's viewer, but can
-// no longer view it for what the group draws on.
-func (d *draft) warnOfLostSight() {
-	var nums []store.SubjectNum
-	for app := range d.snap.Apps() {
-		nums = append(nums, app.Num)
+// checkNewAdmins refuses an admin who would bring a source of g back into sight.
+// v is the view before e, and after the one that it gives.
+func (v *View) checkNewAdmins(g *store.Group, after *View, e *Edit) error {
+	if v.MayAppointAdmins(g) || !slices.ContainsFunc(v.UnseenSources(g).Slice(), func(n store.GroupNum) bool { return after.Snap.Dependents(n)[g.Num] }) {
+		return nil
 	}
-	apps := numset.Of(nums...)
-	type change struct{ before, after *View }
-	views := map[store.SubjectNum]change{}
-	for n := range d.snap.Curated().All() {
-		before, after := d.start.snap.Group(n), d.snap.Group(n)
-		if before == nil || !after.Draws() {
-			continue
-		}
-		for app := range d.knownHolders(after, apps).All() {
-			view, ok := views[app]
-			if !ok {
-				caller := callerFor(d.snap.Subject(app))
-				view = change{d.d.viewOf(d.start.state, caller), d.d.viewOf(d.state, caller)}
-				views[app] = view
-			}
-			if view.before.mayView(before) && view.after.isViewer(after) && !view.after.mayView(after) {
-				d.warn("the application %s can no longer view %s, which draws on a group that it may not view", view.after.self.Name, after.ID)
-			}
+	for _, a := range e.Grant {
+		if a.Role == schema.Admin && a.Member != v.Me.Member() && !v.isAssigned(g, a) {
+			return refuse(InsufficientAccess, "%s draws on a group that its admins may no longer view; remove that link, or ask for the right to view it, before you make another admin", g.ID)
 		}
 	}
+	return nil
 }
 
-// knownHolders returns those of subjects that the caller can tell to have a
-// role that views g. Any other role would let a warning list a hidden viewer group.
-func (v *View) knownHolders(g *store.Group, subjects store.Subjects) (holders store.Subjects) {
-	for _, grant := range g.Grants {
-		switch through := v.snap.Group(grant.Group); {
-		case !slices.Contains(viewingRoles, grant.Role):
-		case grant.Anyone:
-			return subjects
-		case subjects.Has(grant.Subject):
-			holders = holders.With(grant.Subject)
-		case through != nil:
-			if found := through.Effective.Intersect(subjects); !found.Empty() && (v.mayView(through) || v.manages(through)) {
-				holders = holders.Union(found)
+// warnOfLostSight names each application that is still a group's viewer, but that
+// the change to edited keeps from viewing it. It goes by what the caller may know.
+func (d *draft) warnOfLostSight(edited *store.Group) {
+	for n := range d.Snap.Curated().All() {
+		before, after := d.start.Snap.Group(n), d.Snap.Group(n)
+		if before == nil || !after.Draws() || !d.start.SeesMakeup(before) && !(before.DrawsOn(edited.Num) && d.start.IsAdmin(edited)) {
+			continue
+		}
+		for _, app := range d.ViewingApps(after) {
+			unseen := app.UnseenSources(after)
+			if unseen.Empty() {
+				continue
+			}
+			was := d.start.Supposing(app.Me)
+			switch {
+			case !was.IsViewer(before) || unseen.Minus(was.UnseenSources(before)).Empty():
+			case !d.Administers():
+				d.warn("the application %s can no longer view %s, unless it has been given the right to view all that this group draws on", app.Me.Name, after.ID)
+			case was.MayView(before):
+				d.warn("the application %s can no longer view %s, which draws on a group that it may not view", app.Me.Name, after.ID)
 			}
 		}
 	}
-	return holders
 }

@@ -86,11 +86,37 @@ func (e editor) source() string {
 	return e.d.one(strings.Fields(where(e.m.groupIDs(), func(id string) bool { return e.m.groups[id].kind != schema.ServiceGroup })))
 }
 
-func (e editor) mayDrawOn(source string) bool {
-	mailed := slices.ContainsFunc(e.m.groupIDs(), func(id string) bool {
+// lists returns the groups with mail that draw on the editor's, and itself if it has mail.
+func (e editor) lists() []string {
+	return strings.Fields(where(e.m.groupIDs(), func(id string) bool {
 		return e.m.groups[id].exchange && (id == e.id || slices.Contains(e.m.drawsOn(id), e.id))
-	})
-	return e.m.mayView(e.caller, source) && source != e.id && !slices.Contains(e.m.drawsOn(source), e.id) && (!mailed || !e.m.anyOfLineage(source, private))
+	}))
+}
+
+func (m *model) crowd(id string) bool {
+	return m.groups[id].kind == schema.AffiliationGroup || slices.ContainsFunc(m.groups[id].nested(), m.crowd)
+}
+
+// draw returns whether the caller may tie source to one of the group's lists of links, and how to do it.
+func (e editor) draw(source string, links *[]string, link string) (bool, func()) {
+	if !e.m.mayView(e.caller, source) || source == e.id || slices.Contains(e.m.drawsOn(source), e.id) {
+		return false, nil
+	}
+	crowds, was := where(e.lists(), e.m.crowd), *links
+	*links = append(slices.Clip(was), link)
+	defer func() { *links = was }()
+	spoilt := strings.Fields(where(e.lists(), func(id string) bool {
+		return e.m.anyOfLineage(id, private) ||
+			e.m.crowd(id) && !slices.Contains(strings.Fields(crowds), id) && !e.m.is(e.caller, "admins") && !e.m.is(e.caller, "bulk-mail")
+	}))
+	own := slices.ContainsFunc(spoilt, func(id string) bool { return id == e.id || e.m.hasRole(e.caller, id, schema.Admin, schema.Updater) })
+	*links = was
+	return len(spoilt) == 0 || !own && e.has(schema.Admin), func() {
+		*links = append(*links, link)
+		for _, id := range spoilt {
+			e.m.groups[id].exchange = false
+		}
+	}
 }
 
 func without(list []string, name string) []string {
@@ -101,7 +127,8 @@ func (e editor) add() (bool, func(), error) {
 	who := e.d.one([]string{e.caller, e.d.one(e.m.subjects())})
 	allowed := slices.Contains(e.m.callers(), who) && (e.has(schema.Admin, schema.Updater) || who == e.caller && e.has(schema.OptIn))
 	if source := e.source(); e.d.oneIn(2) {
-		who, allowed = "group:"+source, e.has(schema.Admin, schema.Updater) && e.mayDrawOn(source)
+		allowed, apply := e.draw(source, &e.group().members, "group:"+source)
+		return allowed && e.has(schema.Admin, schema.Updater), apply, e.try(directory.Edit{Add: e.c.members("group:" + source)})
 	}
 	return allowed, func() { e.group().members = append(e.group().members, who) }, e.try(directory.Edit{Add: e.c.members(who)})
 }
@@ -119,12 +146,20 @@ func (e editor) condition() (bool, func(), error) {
 	if e.d.oneIn(2) {
 		list, edit = &e.group().exclude, directory.Edit{Exclude: edit.Require}
 	}
-	return e.has(schema.Admin) && e.mayDrawOn(source), func() { *list = append(*list, source) }, e.try(edit)
+	allowed, apply := e.draw(source, list, source)
+	return allowed && e.has(schema.Admin), apply, e.try(edit)
 }
 
 func (e editor) grant() (bool, func(), error) {
 	role, who := schema.Roles()[e.d.IntN(6)], e.d.one(append(e.m.callers(), "anyone", "group:"+e.source()))
-	return e.has(schema.Admin), func() { e.group().roles[role] = append(e.group().roles[role], who) },
+	allowed, isNew := e.has(schema.Admin), !slices.Contains(e.group().roles[role], who)
+	if id, isGroup := strings.CutPrefix(who, "group:"); isGroup && id != e.id && isNew && !e.m.mayView(e.caller, id) {
+		secret := e.m.anyOfLineage(id, func(g *modelGroup) bool { return private(g) && (!g.kind.Fed() || g.kind == schema.RuleGroup) })
+		allowed = allowed && !secret
+	}
+	lapsed := slices.ContainsFunc(e.m.unseen(e.caller, e.id), func(id string) bool { return !private(e.m.groups[id]) && !e.m.groups[id].kind.Fed() })
+	allowed = allowed && (role != schema.Admin || who == e.caller || !isNew || !lapsed)
+	return allowed, func() { e.group().roles[role] = append(e.group().roles[role], who) },
 		e.try(directory.Edit{Grant: []directory.Assignment{{Role: role, Member: e.c.member(who)}}})
 }
 

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
 
 // entry is one LDAP entry as the caller sees it. Filters, compares, sorts and
@@ -14,8 +15,8 @@ type entry interface {
 	// may use buf for them. The attribute's name is not set.
 	values(attr *schema.AttributeType, buf []string) Attribute
 	// decide answers a term on a membership, without listing it. For any other
-	// term it reports false, and the term is matched against the values.
-	decide(t *term) (result truth, decided bool)
+	// term it reports false, with the result if none of the values matches.
+	decide(t *term) (result logic.Truth, decided bool)
 }
 
 // text returns the values that are not empty.

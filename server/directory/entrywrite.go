@@ -33,7 +33,7 @@ func (v *View) AddEntry(ctx context.Context, dn string, mods []Modification) (Re
 		if err := d.create(id, UnderStem, false); err != nil {
 			return err
 		}
-		g := d.snap.GroupByID(id)
+		g := d.Snap.GroupByID(id)
 		t := d.newTranslation(g)
 		for _, mod := range mods {
 			attr := d.attribute(mod.Attribute)
@@ -72,7 +72,7 @@ func (v *View) ModifyEntry(ctx context.Context, dn string, mods []Modification) 
 		return Receipt{}, err
 	}
 	return v.ReviseGroup(ctx, id, func(now *View) (Edit, error) {
-		t := now.newTranslation(now.snap.GroupByID(id))
+		t := now.newTranslation(now.Snap.GroupByID(id))
 		for _, mod := range mods {
 			if err := t.take(mod, false); err != nil {
 				return Edit{}, err

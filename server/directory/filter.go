@@ -14,6 +14,8 @@ type term struct {
 	operands []term
 	// spoilt makes the term Undefined: its attribute is unknown, has no such rule, or its value is ill-formed.
 	spoilt bool
+	// compared marks a compare's assertion, which no "not" can turn round.
+	compared bool
 
 	attr   *schema.AttributeType
 	key    string      // the value, as attr's syntax keys it
@@ -28,6 +30,7 @@ type term struct {
 	// What the value names, for a term on a membership or a NetID. It may be hidden.
 	subject *store.Subject
 	group   *store.Group
+	groupID schema.GroupID
 	// addressees have the address that a term on mailAllowedSender names.
 	addressees store.Subjects
 }
@@ -117,9 +120,10 @@ func (v *View) setValue(t *term, value string) (ok bool) {
 			return false
 		}
 		if m, isMember := t.dn.Member(); isMember && m.Kind == schema.GroupMember {
-			t.group = v.snap.GroupByID(schema.GroupID(m.Name))
+			t.groupID = schema.GroupID(m.Name)
+			t.group = v.Snap.GroupByID(t.groupID)
 		} else if isMember {
-			t.subject = v.snap.Named(m)
+			t.subject = v.Snap.Named(m)
 		}
 		return true
 	}
@@ -127,16 +131,17 @@ func (v *View) setValue(t *term, value string) (ok bool) {
 		return ok
 	}
 	switch t.attr {
-	case schema.AttrUID, schema.AttrMemberUID:
-		t.subject = v.snap.Person(schema.NetID(t.key))
-	case schema.AttrPrincipalName:
+	case schema.AttrUID, schema.AttrMemberUID, schema.AttrAccountName:
+		t.subject = v.Snap.Person(schema.NetID(t.key))
+	case schema.AttrPrincipalName, schema.AttrLogonName:
 		if id, scoped := strings.CutSuffix(t.key, site.Scope()); scoped {
-			t.subject = v.snap.Person(schema.NetID(id))
+			t.subject = v.Snap.Person(schema.NetID(id))
 		}
 	case schema.AttrAllowedSender:
 		t.addressees = v.peopleAt(t.key)
 	case schema.AttrIsMemberOf:
-		t.group = v.snap.GroupByID(schema.GroupID(strings.TrimPrefix(t.key, site.URN(""))))
+		t.groupID = schema.GroupID(strings.TrimPrefix(t.key, site.URN("")))
+		t.group = v.Snap.GroupByID(t.groupID)
 	}
 	return true
 }
@@ -160,29 +165,30 @@ func (t *term) setPieces(initial string, middle []string, final string) bool {
 	return t.attr.Syntax.HasSubstrings()
 }
 
-// names returns the people whom t names, if it requires an exact uid or eduPersonPrincipalName.
-func (t *term) names() (people store.Subjects, exact bool) {
-	switch t.op {
-	case schema.And:
+// namedBy returns the people whom a filter names: by an exact identifier that it,
+// or one of its branches, requires.
+func (v *View) namedBy(t *term) (people store.Subjects) {
+	switch {
+	case t.op == schema.And || t.op == schema.Or:
 		for i := range t.operands {
-			if people, exact = t.operands[i].names(); exact {
-				break
-			}
+			people = people.Union(v.namedBy(&t.operands[i]))
 		}
-		return people, exact
-	case schema.Or:
-		for i := range t.operands {
-			more, exact := t.operands[i].names()
-			if !exact {
-				return store.Subjects{}, false
-			}
-			people = people.Union(more)
-		}
-		return people, true
+	case t.op != schema.Equal || t.spoilt || t.prefix() == "":
+	case t.attr == schema.AttrMail:
+		return v.Snap.PeopleBy(store.ByMail, t.prefix()).Filter(func(n store.SubjectNum) bool { return hasAddress(v.Snap.Subject(n), t.prefix()) })
+	case t.attr == schema.AttrEntryUUID:
+		return v.Snap.PeopleBy(store.ByUUID, t.prefix()).Filter(func(n store.SubjectNum) bool { return v.Snap.Subject(n).UUID.String() == t.prefix() })
+	case t.subject != nil && isAccountName(t.attr):
+		return people.With(t.subject.Num)
 	}
-	exact = t.op == schema.Equal && (t.attr == schema.AttrUID || t.attr == schema.AttrPrincipalName)
-	if exact && t.subject != nil {
-		people = people.With(t.subject.Num)
-	}
-	return people, exact
+	return people
+}
+
+func hasAddress(s *store.Subject, key string) bool {
+	own, ok := schema.AttrMail.Syntax.Key(s.Person().Mail)
+	return ok && own == key
+}
+
+func isAccountName(attr *schema.AttributeType) bool {
+	return attr == schema.AttrUID || attr == schema.AttrAccountName || attr == schema.AttrPrincipalName || attr == schema.AttrLogonName
 }

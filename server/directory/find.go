@@ -9,6 +9,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -54,7 +56,7 @@ func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 			continue
 		}
 		if total++; g.ID > q.After && (q.Limit == 0 || len(hits) < q.Limit) {
-			hits = append(hits, Hit{summarise(g), v.snap.HasChildren(g.ID)})
+			hits = append(hits, Hit{summarise(g), v.Snap.HasChildren(g.ID)})
 		}
 	}
 	return hits, total, nil
@@ -69,17 +71,17 @@ func (v *View) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
 		}
 	}
 	if among == nil && (q.Admin != nil || q.Managed) {
-		among = v.snap.Curated().All()
+		among = v.Snap.Curated().All()
 	}
 	if among == nil {
 		if q.Stem != "" && len(prefix) <= len(q.Stem) {
 			prefix = string(q.Stem.Child(""))
 		}
-		return v.snap.GroupsWithPrefix(prefix)
+		return v.Snap.GroupsWithPrefix(prefix)
 	}
 	var groups []*store.Group
 	for n := range among {
-		if g := v.snap.Group(n); g != nil && !g.Gone {
+		if g := v.Snap.Group(n); g != nil && !g.Gone {
 			groups = append(groups, g)
 		}
 	}
@@ -89,11 +91,11 @@ func (v *View) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
 
 // holding yields the groups that m may be in, whether or not the caller may know it.
 func (v *View) holding(m schema.Member) iter.Seq[store.GroupNum] {
-	if s := v.snap.Named(m); s != nil {
-		return v.snap.MemberOf(s.Num).All()
+	if s := v.Snap.Named(m); s != nil {
+		return v.Snap.MemberOf(s.Num).All()
 	}
 	if g := v.namedGroup(m); g != nil {
-		return maps.Keys(v.snap.Dependents(g.Num))
+		return maps.Keys(v.Snap.Dependents(g.Num))
 	}
 	return store.Groups{}.All()
 }
@@ -102,16 +104,16 @@ func (v *View) namedGroup(m schema.Member) *store.Group {
 	if m.Kind != schema.GroupMember {
 		return nil
 	}
-	return v.snap.GroupByID(schema.GroupID(m.Name))
+	return v.Snap.GroupByID(schema.GroupID(m.Name))
 }
 
 func (v *View) meets(g *store.Group, q *GroupQuery) bool {
 	switch {
 	case q.OneLevel && g.ID.Parent() != q.Stem,
 		q.Stem != "" && (g.ID == q.Stem || !g.ID.Within(q.Stem)),
-		q.Exchange && !v.mailEnabled(g),
+		q.Exchange && !v.MailEnabled(g),
 		q.Google && !g.Google,
-		q.Managed && !v.wasMadeManager(g),
+		q.Managed && !v.WasMadeManager(g),
 		q.Member != nil && !v.findsIn(g, *q.Member, q.Effective),
 		q.Admin != nil && !v.findsAdmin(g, *q.Admin, q.Effective),
 		q.Instructor != nil && !v.findsInCourse(g, *q.Instructor, true),
@@ -121,23 +123,16 @@ func (v *View) meets(g *store.Group, q *GroupQuery) bool {
 	return true
 }
 
-// wasMadeManager leaves aside the rights of a service administrator, which reach every group.
-func (v *View) wasMadeManager(g *store.Group) bool {
-	return slices.ContainsFunc(g.Grants, func(grant store.Grant) bool {
-		return (grant.Role == schema.Admin || grant.Role == schema.Updater) && !grant.Anyone && v.is(grant.Holder)
-	})
-}
-
 func (v *View) findsIn(g *store.Group, m schema.Member, effective bool) bool {
 	if nested := v.namedGroup(m); nested != nil {
-		return v.seesMakeup(g) && g.Nested.Has(nested.Num) || effective && v.nestedIn(g).Has(nested.Num)
+		return v.SeesMakeup(g) && g.Nested.Has(nested.Num) || effective && v.nestedIn(g).Has(nested.Num)
 	}
-	s := v.snap.Named(m)
-	return v.facetsOf(s, byName) != 0 && v.placeOf(s, g, byName) == yes && (effective || g.Direct.Has(s.Num))
+	s := v.Snap.Named(m)
+	return v.FacetsOf(s, policy.ByName) != 0 && v.PlaceOf(s, g, policy.ByName) == logic.True && (effective || g.Direct.Has(s.Num))
 }
 
 func (v *View) findsInCourse(g *store.Group, m schema.Member, teaching bool) bool {
-	s := v.snap.Named(m)
+	s := v.Snap.Named(m)
 	return s != nil && g.Kind == schema.CourseGroup && v.findsIn(g, m, false) && g.Instructors.Has(s.Num) == teaching
 }
 
@@ -184,8 +179,8 @@ func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
 	if err := v.needBound(); err != nil {
 		return "", err
 	}
-	for n := range v.snap.GroupsBy(store.ByUUID, id.String()).All() {
-		if g := v.snap.Group(n); g != nil && !g.Gone && g.UUID == id {
+	for n := range v.Snap.GroupsBy(store.ByUUID, id.String()).All() {
+		if g := v.Snap.Group(n); g != nil && !g.Gone && g.UUID == id {
 			return g.ID, nil
 		}
 	}
@@ -195,19 +190,17 @@ func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
 // OwnStems returns the stems that the caller was given a role to create groups
 // under, its NetID's first, even if that has yet to be used.
 func (v *View) OwnStems() (stems []schema.GroupID) {
-	if v.self == nil {
+	if v.Me == nil {
 		return nil
 	}
-	own := schema.PersonalStem.Child(v.self.Name)
-	if v.stemHolder(own) != nil {
+	own := schema.PersonalStem.Child(v.Me.Name)
+	if v.StemHolder(own) != nil {
 		stems = append(stems, own)
 	}
 	first := len(stems)
-	for n := range v.snap.Curated().All() {
-		g := v.snap.Group(n)
-		if g.Kind == schema.SelfServiceGroup && !g.Gone && g.ID != own && slices.ContainsFunc(g.Grants, func(grant store.Grant) bool {
-			return (grant.Role == schema.Admin || grant.Role == schema.Creator) && v.is(grant.Holder)
-		}) {
+	for n := range v.Snap.Curated().All() {
+		g := v.Snap.Group(n)
+		if g.Kind == schema.SelfServiceGroup && !g.Gone && g.ID != own && v.WasMadeCreator(g) {
 			stems = append(stems, g.ID)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
 
 // fixedEntry is an entry that is the same for every caller.
@@ -43,7 +44,7 @@ func (e *fixedEntry) values(attr *schema.AttributeType, _ []string) Attribute {
 	return Attribute{Values: e.attrs[attr]}
 }
 
-func (e *fixedEntry) decide(*term) (truth, bool) { return no, false }
+func (e *fixedEntry) decide(*term) (logic.Truth, bool) { return logic.False, false }
 
 func (d *Directory) rootDSE() *fixedEntry {
 	base := d.site.Base()

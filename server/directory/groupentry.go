@@ -4,6 +4,8 @@ import (
 	"strconv"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -61,14 +63,14 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	case schema.AttrCreated:
 		return text(buf, schema.FormatTime(g.Created.Time()))
 	case schema.AttrModified:
-		return text(buf, schema.FormatTime(max(v.groupModified(g), v.rosterModified(g)).Time()))
+		return text(buf, schema.FormatTime(max(v.GroupModified(g), v.RosterModified(g), v.SightModified(g)).Time()))
 	}
 	return structural(e, attr, buf, false)
 }
 
 func (e *groupEntry) members(attr *schema.AttributeType, buf []string) Attribute {
 	v := e.v
-	if !v.sendsRosters() || !v.mayView(e.group) {
+	if !v.SendsRosters() || !v.MayView(e.group) {
 		return Attribute{}
 	}
 	r := v.rosterOf(e.group, buf)
@@ -84,7 +86,7 @@ func (e *groupEntry) members(attr *schema.AttributeType, buf []string) Attribute
 
 func (e *groupEntry) mailValues(attr *schema.AttributeType, buf []string) Attribute {
 	v, g := e.v, e.group
-	switch enabled := v.mailEnabled(g); {
+	switch enabled := v.MailEnabled(g); {
 	case attr == schema.AttrExchange:
 		return boolean(buf, enabled)
 	case attr == schema.AttrGoogle:
@@ -102,23 +104,23 @@ func (e *groupEntry) mailValues(attr *schema.AttributeType, buf []string) Attrib
 	return v.dns(schema.GroupMember, buf)
 }
 
-func (e *groupEntry) decide(t *term) (truth, bool) {
+func (e *groupEntry) decide(t *term) (logic.Truth, bool) {
 	v, g := e.v, e.group
 	switch {
 	case t.attr == schema.AttrAllowedSender:
 		return v.decideSender(t, g)
 	case t.attr != schema.AttrMember && t.attr != schema.AttrMemberUID:
-		return no, false
+		return logic.False, false
 	case t.op == schema.Equal && t.exact && t.subject != nil && t.key != t.subject.Name:
-		return v.placeOf(nil, g, byName), true
+		return v.test(t, nil, g, policy.ByName), true
 	case t.op == schema.Equal:
-		return v.placeOf(t.subject, g, byName), true
-	case !v.mayView(g):
-		return undefined, true
+		return v.test(t, t.subject, g, policy.ByName), true
+	case !v.MayView(g):
+		return logic.Undefined, true
 	case t.op == schema.Present:
-		return truthOf(v.listsAny(g, t.attr == schema.AttrMemberUID)), true
-	case !v.sendsRosters():
-		return undefined, true
+		return logic.Of(v.listsAny(g, t.attr == schema.AttrMemberUID)), true
+	case !v.SendsRosters():
+		return logic.Undefined, true
 	}
-	return no, false
+	return logic.False, false
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -45,6 +47,18 @@ type GroupInfo struct {
 	Nested  []Source `json:"nested,omitempty"`
 	Require []Source `json:"require,omitempty"`
 	Exclude []Source `json:"exclude,omitempty"`
+
+	// UsedBy holds, for the group's admins, the uses that other groups make of it.
+	UsedBy []Use `json:"usedBy,omitempty"`
+	// Warnings tell, in words, of what shuts people out or soon will.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Use is another group's use of a group.
+type Use struct {
+	By schema.GroupID `json:"by"`
+	// As is member, required, excluded, sender, or the role that it gives.
+	As string `json:"as"`
 }
 
 // Rights tells what the caller may do with a group.
@@ -60,9 +74,14 @@ type Rights struct {
 
 // Source is a group that another draws on.
 type Source struct {
-	ID    schema.GroupID `json:"id"`
-	Gone  bool           `json:"gone,omitempty"` // deleted, and counted as empty
-	Until time.Time      `json:"until,omitzero"`
+	ID schema.GroupID `json:"id"`
+	// Gone marks one that was deleted or, with Cut, whose admins ended this use of it.
+	// It counts as empty, except that an exclusion goes on barring its last members.
+	Gone bool `json:"gone,omitempty"`
+	Cut  bool `json:"cut,omitempty"`
+	// Follows is set if the link moves to the group's successor when its period turns.
+	Follows bool      `json:"follows,omitempty"`
+	Until   time.Time `json:"until,omitzero"`
 }
 
 func summarise(g *store.Group) GroupSummary {
@@ -75,7 +94,7 @@ func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {
 		return nil, err
 	}
 	return func(yield func(GroupSummary) bool) {
-		for g := range v.snap.GroupsWithPrefix(prefix) {
+		for g := range v.Snap.GroupsWithPrefix(prefix) {
 			if !yield(summarise(g)) {
 				return
 			}
@@ -92,11 +111,19 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
 	info := &GroupInfo{
 		GroupSummary: summarise(g), URN: v.d.site.URN(id), GID: v.gid(g), Description: g.Description, Notice: g.Notice,
 		Mail: v.mailOf(g), Google: g.Google, Senders: v.sendersOf(g),
-		Created: g.Created.Time(), Modified: v.groupModified(g).Time(), RosterModified: v.rosterModified(g).Time(),
-		Roles: v.rolesOf(g), Rights: v.rightsOn(g),
+		Created: g.Created.Time(), Modified: v.GroupModified(g).Time(),
+		Roles: v.rolesOf(g), Rights: v.rightsOn(g), Warnings: v.warningsOn(g),
 	}
-	if v.seesMakeup(g) {
-		info.Rule, info.Nested, info.Require, info.Exclude = g.Rule, v.sources(g.Nested), v.sources(g.Require), v.sources(g.Exclude)
+	if v.MayView(g) {
+		info.RosterModified = max(v.RosterModified(g), v.SightModified(g)).Time()
+	}
+	if v.IsAdmin(g) {
+		for _, use := range v.Snap.UsesOf(g.Num) {
+			info.UsedBy = append(info.UsedBy, Use{v.Snap.Group(use.By).ID, string(use.Way)})
+		}
+	}
+	if v.SeesMakeup(g) {
+		info.Rule, info.Nested, info.Require, info.Exclude = g.Rule, v.sources(g, g.Nested), v.sources(g, g.Require), v.sources(g, g.Exclude)
 		for i, n := range g.Nested.Slice() {
 			info.Nested[i].Until = g.Until(store.Holder{Group: n}).Time()
 		}
@@ -104,27 +131,23 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
 	return info, nil
 }
 
-// seesMakeup reports whether the caller may know how g's membership is put together.
-func (v *View) seesMakeup(g *store.Group) bool { return v.mayView(g) || v.manages(g) }
-
 func (v *View) gid(g *store.Group) int { return v.d.config.GIDBase + int(g.Num) }
 
-func (v *View) sources(groups store.Groups) (sources []Source) {
+func (v *View) sources(g *store.Group, groups store.Groups) (sources []Source) {
 	for n := range groups.All() {
-		g := v.snap.Group(n)
-		sources = append(sources, Source{ID: g.ID, Gone: g.Gone})
+		source := v.Snap.Group(n)
+		sources = append(sources, Source{ID: source.ID, Gone: source.Gone, Cut: isCutOff(source), Follows: g.Follow.Has(n)})
 	}
 	return sources
 }
 
+// isCutOff reports whether g is what a cut left. Only feeds delete a group that others draw on.
+func isCutOff(g *store.Group) bool { return g.Gone && (!g.Kind.Fed() || g.Kind == schema.RuleGroup) }
+
 func (v *View) rolesOf(g *store.Group) []Assignment {
 	roles := []Assignment{}
-	if reader, covered := readingOf(g.Kind); covered {
-		viewers := v.d.site.AffiliationGroup(schema.Employee)
-		if g.Kind == schema.CourseGroup {
-			viewers = g.ID
-		}
-		return append(roles, Assignment{schema.Viewer, viewers.Member()}, Assignment{schema.Viewer, reader.group.Member()})
+	for _, viewers := range v.FeedViewers(g) {
+		roles = append(roles, Assignment{schema.Viewer, viewers.Member()})
 	}
 	for _, role := range schema.Roles() {
 		for _, m := range v.holdersOf(g, role) {
@@ -137,23 +160,23 @@ func (v *View) rolesOf(g *store.Group) []Assignment {
 // holdersOf returns the holders of a role that the caller may know of.
 func (v *View) holdersOf(g *store.Group, role schema.Role) (holders []schema.Member) {
 	for _, h := range g.Holders(role) {
-		if h.Subject == 0 || v.showsHolder(v.snap.Subject(h.Subject), g) {
-			holders = append(holders, v.snap.NameOf(h))
+		if h.Subject == 0 || v.ShowsHolder(v.Snap.Subject(h.Subject), g) {
+			holders = append(holders, v.Snap.NameOf(h))
 		}
 	}
 	return holders
 }
 
 func (v *View) rightsOn(g *store.Group) Rights {
-	admin, own := v.holds(g, schema.Admin), isSelfService(g)
+	admin, own := v.IsAdmin(g), policy.IsSelfService(g)
 	stem := g.Kind == schema.SelfServiceGroup || g.ID == v.d.site.Stem()
 	return Rights{
-		View:   v.mayView(g),
-		Update: v.manages(g) && (own || g.ID.Within(schema.ServiceStem)),
+		View:   v.MayView(g),
+		Update: v.Manages(g) && (own || g.ID.Within(schema.ServiceStem)),
 		Admin:  admin && (own || g.Kind == schema.RuleGroup),
-		Create: stem && (v.holds(g, schema.Admin, schema.Creator) || v.stemHolder(g.ID) != nil),
-		OptIn:  v.holds(g, schema.OptIn), OptOut: v.holds(g, schema.OptOut),
-		Regain: !admin && v.mayRegain(g),
+		Create: stem && (v.MayCreateUnder(g) || v.StemHolder(g.ID) != nil),
+		OptIn:  v.MayJoin(g), OptOut: v.MayLeave(g),
+		Regain: !admin && v.MayRegain(g),
 	}
 }
 
@@ -170,7 +193,7 @@ func (v *View) Members(id schema.GroupID) ([]schema.Member, error) {
 }
 
 func (v *View) needRoster(g *store.Group) error {
-	if !v.sendsRosters() {
+	if !v.SendsRosters() {
 		return refuse(InsufficientAccess, "an authorizer is not sent lists of members; ask about one person")
 	}
 	return v.needView(g)
@@ -182,11 +205,11 @@ func (v *View) HasMember(id schema.GroupID, m schema.Member) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	place := v.placeOf(v.snap.Named(m), g, byName)
-	if place == undefined {
+	place := v.PlaceOf(v.Snap.Named(m), g, policy.ByName)
+	if place == logic.Undefined {
 		return false, v.needView(g)
 	}
-	return place == yes, nil
+	return place == logic.True, nil
 }
 
 // Membership is a direct member: a person, an application or a nested group.
@@ -211,24 +234,24 @@ func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
 	}
 	members := make([]Membership, 0, direct.Len()+g.Nested.Len())
 	for n := range direct.All() {
-		members = append(members, Membership{v.snap.Subject(n).Member(), g.Until(store.Holder{Subject: n}).Time(), g.Instructors.Has(n), g.Suspended.Has(n)})
+		members = append(members, v.membership(g, v.Snap.Subject(n)))
 	}
 	for n := range g.Nested.All() {
-		nested := v.snap.Group(n)
+		nested := v.Snap.Group(n)
 		members = append(members, Membership{Member: nested.ID.Member(), Until: g.Until(store.Holder{Group: n}).Time(), Inactive: nested.Gone})
 	}
 	return members, nil
 }
 
 func (v *View) directOf(g *store.Group) (store.Subjects, error) {
-	if v.manages(g) {
-		return g.Direct.Union(g.Suspended), nil
-	}
-	if err := v.needRoster(g); err != nil {
+	if err := v.needRoster(g); err != nil && !v.Manages(g) {
 		return store.Subjects{}, err
 	}
-	l := v.listingOf(g)
-	return g.Direct.Intersect(g.Effective).Filter(func(n store.SubjectNum) bool { return l.shows(v.snap.Subject(n)) }), nil
+	return v.DirectOf(g), nil
+}
+
+func (v *View) membership(g *store.Group, s *store.Subject) Membership {
+	return Membership{s.Member(), g.Until(store.Holder{Subject: s.Num}).Time(), g.Instructors.Has(s.Num), v.SeesSuspended(s, g)}
 }
 
 // GroupsOf returns the groups that a person or an application is in, in order of
@@ -238,8 +261,8 @@ func (v *View) GroupsOf(m schema.Member) ([]GroupSummary, error) {
 		return nil, err
 	}
 	groups := []GroupSummary{}
-	if s := v.snap.Named(m); v.facetsOf(s, byName) != 0 {
-		for g := range v.placesOf(s, byName) {
+	if s := v.Snap.Named(m); v.FacetsOf(s, policy.ByName) != 0 {
+		for g := range v.placesOf(s, policy.ByName) {
 			groups = append(groups, summarise(g))
 		}
 	}
@@ -248,11 +271,11 @@ func (v *View) GroupsOf(m schema.Member) ([]GroupSummary, error) {
 }
 
 // placesOf yields the groups that the caller finds s in.
-func (v *View) placesOf(s *store.Subject, named naming) iter.Seq[*store.Group] {
+func (v *View) placesOf(s *store.Subject, named policy.Naming) iter.Seq[*store.Group] {
 	return func(yield func(*store.Group) bool) {
 		var room [64]*store.Group
-		for _, g := range v.snap.AppendGroups(room[:0], v.snap.MemberOf(s.Num)) {
-			if v.knownPlace(s, g, named, true) == yes && !yield(g) {
+		for _, g := range v.Snap.AppendGroups(room[:0], v.Snap.MemberOf(s.Num)) {
+			if v.Finds(s, g, named) && !yield(g) {
 				return
 			}
 		}

@@ -1,12 +1,12 @@
 package directory
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -46,17 +46,18 @@ func (e Event) Description() string {
 }
 
 // History lists what was done to a group, oldest first. Changes to the members
-// are shown only to those who view or manage it, under today's suppression.
+// are shown only to those who view or manage it, under today's suppression; those
+// of a fed group only to service administrators and its class's readers.
 func (v *View) History(id schema.GroupID) ([]Event, error) {
 	g, err := v.group(id)
 	if err != nil {
 		return nil, err
 	}
-	steps, err := v.d.store.History(v.snap, g.Num)
+	steps, err := v.d.store.History(v.Snap, g.Num)
 	if err != nil {
 		return nil, err
 	}
-	c := chronicle{View: v, group: g, events: []Event{}}
+	c := chronicle{View: v, group: g, members: v.ChronicleOf(g, steps), events: []Event{}}
 	for _, c.step = range slices.Backward(steps) {
 		before := c.step.Before
 		if before == nil || before.Gone {
@@ -65,30 +66,37 @@ func (v *View) History(id schema.GroupID) ([]Event, error) {
 		}
 		c.tellSettings(before, c.step.After)
 		c.tellRoles(before, c.step.After)
-		if v.seesMakeup(g) {
+		if v.SeesMakeup(g) {
 			c.tellMakeup(before, c.step.After)
 			c.tellMembers()
 		}
+		if v.IsAdmin(g) {
+			c.tellUses()
+		}
 	}
-	return c.events, nil
+	if v.SeesMakeup(g) {
+		err = c.tellSources(steps)
+	}
+	return c.events, err
 }
 
 // chronicle turns a group's steps into the events that one caller may see.
 type chronicle struct {
 	*View
-	group  *store.Group
-	step   store.Step
-	events []Event
+	group   *store.Group
+	members policy.Chronicle
+	step    store.Step
+	events  []Event
 }
 
 const withheld = "(withheld)"
 
 func (c *chronicle) tell(activity Activity, action, object string) *Event {
 	e := Event{Time: c.step.Time.Time(), Author: c.step.Author.Process, Activity: activity, Action: action, Object: object}
-	if author := c.snap.Subject(c.step.Author.Subject); author != nil {
+	if author := c.Snap.Subject(c.step.Author.Subject); author != nil {
 		e.Author, e.Via = c.authorName(author), c.step.Author.Process
 	}
-	if via := c.snap.Subject(c.step.Author.Via); via != nil {
+	if via := c.Snap.Subject(c.step.Author.Via); via != nil {
 		e.Via = c.authorName(via)
 	}
 	c.events = append(c.events, e)
@@ -96,7 +104,7 @@ func (c *chronicle) tell(activity Activity, action, object string) *Event {
 }
 
 func (c *chronicle) authorName(s *store.Subject) string {
-	if !c.showsHolder(s, c.group) {
+	if !c.ShowsAuthor(s, c.group, &c.step) {
 		return withheld
 	}
 	return pastName(s)
@@ -113,15 +121,15 @@ func pastName(s *store.Subject) string {
 func (c *chronicle) holderName(h store.Holder) string {
 	switch {
 	case h.Subject != 0:
-		return pastName(c.snap.Subject(h.Subject))
-	case h.Group != 0 && c.snap.Group(h.Group) == nil:
+		return pastName(c.Snap.Subject(h.Subject))
+	case h.Group != 0 && c.Snap.Group(h.Group) == nil:
 		// Its last step holds its last name.
-		if steps, err := c.d.store.History(c.snap, h.Group); err == nil && len(steps) > 0 && steps[0].Before != nil {
+		if steps, err := c.d.store.History(c.Snap, h.Group); err == nil && len(steps) > 0 && steps[0].Before != nil {
 			return steps[0].Before.ID.Member().String()
 		}
 		return "a deleted group"
 	}
-	return c.snap.NameOf(h).String()
+	return c.Snap.NameOf(h).String()
 }
 
 func (c *chronicle) tellSettings(before, after *store.Definition) {
@@ -150,14 +158,18 @@ func (c *chronicle) tellLinks(activity Activity, added, removed string, before, 
 		c.tell(activity, removed, c.holderName(store.Holder{Group: n}))
 	}
 	for n := range after.Minus(before).All() {
-		c.tell(activity, added, c.holderName(store.Holder{Group: n}))
+		name := c.holderName(store.Holder{Group: n})
+		if source := c.Snap.Group(n); source != nil && isCutOff(source) && source.Created == c.step.Time {
+			name += " (cut off by its admins)"
+		}
+		c.tell(activity, added, name)
 	}
 }
 
 func (c *chronicle) tellRoles(before, after *store.Definition) {
 	tell := func(verb string, from, without []store.Grant) {
 		for _, grant := range from {
-			if !slices.Contains(without, grant) && (grant.Subject == 0 || c.showsHolder(c.snap.Subject(grant.Subject), c.group)) {
+			if !slices.Contains(without, grant) && (grant.Subject == 0 || c.ShowsHolder(c.Snap.Subject(grant.Subject), c.group)) {
 				c.tell(RoleActivity, fmt.Sprint(verb, " ", grant.Role), c.holderName(grant.Holder))
 			}
 		}
@@ -173,28 +185,24 @@ func (c *chronicle) tellMakeup(before, after *store.Definition) {
 	c.tellLinks(MembershipActivity, "require", "stop requiring", before.Require, after.Require)
 	c.tellLinks(MembershipActivity, "exclude", "stop excluding", before.Exclude, after.Exclude)
 	c.tellLinks(MembershipActivity, "add member", "delete member", before.Nested, after.Nested)
+	c.tellLinks(MembershipActivity, "follow", "stop following", before.Follow.Intersect(after.Sources()), after.Follow)
 }
 
 func (c *chronicle) tellMembers() {
-	manages := c.manages(c.group)
-	if !manages && !c.sendsRosters() {
-		return
-	}
-	l := listing{reach: c.reachIn(c.group), self: c.self}
-	shows := func(n store.SubjectNum) bool { return manages || l.shows(c.snap.Subject(n)) }
+	added, removed := c.members.Changes(&c.step)
 	ends := map[store.Holder]store.Stamp{}
 	for _, e := range c.step.Timed {
 		ends[e.Holder] = e.At
 	}
-	for n := range c.step.Removed.Filter(shows).All() {
-		c.tell(MembershipActivity, "delete member", pastName(c.snap.Subject(n)))
+	for n := range removed.All() {
+		c.tell(MembershipActivity, "delete member", pastName(c.Snap.Subject(n)))
 	}
-	for n := range c.step.Added.Filter(shows).All() {
-		c.tell(MembershipActivity, "add member", pastName(c.snap.Subject(n))).Until = ends[store.Holder{Subject: n}].Time()
+	for n := range added.All() {
+		c.tell(MembershipActivity, "add member", pastName(c.Snap.Subject(n))).Until = ends[store.Holder{Subject: n}].Time()
 	}
 	for _, e := range c.step.Timed {
 		switch {
-		case e.Subject != 0 && (c.step.Added.Has(e.Subject) || !shows(e.Subject)):
+		case e.Subject != 0 && (added.Has(e.Subject) || !c.members.Shows(e.Subject)):
 		case e.At == 0:
 			c.tell(MembershipActivity, "lift the end of member", c.holderName(e.Holder))
 		default:
@@ -203,33 +211,43 @@ func (c *chronicle) tellMembers() {
 	}
 }
 
-// MembersAt returns a group's effective members at a past time, under today's
-// suppression. It takes the right to view what the group drew on then.
-func (v *View) MembersAt(id schema.GroupID, at time.Time) ([]schema.Member, error) {
-	g, err := v.group(id)
-	if err == nil {
-		err = v.needRoster(g)
+func (c *chronicle) tellUses() {
+	for _, use := range c.step.Unused {
+		c.tell(GroupActivity, "end use as "+string(use.Way)+" by", c.holderName(store.Holder{Group: use.By}))
 	}
-	if err != nil {
-		return nil, err
+	for _, use := range c.step.Used {
+		c.tell(GroupActivity, "use as "+string(use.Way)+" by", c.holderName(store.Holder{Group: use.By}))
 	}
-	past, err := v.d.store.Past(v.snap, g.Num, at)
-	if errors.Is(err, store.ErrForgotten) {
-		return nil, refuse(Unwilling, "%v", err)
-	} else if err != nil {
-		return nil, err
+}
+
+// tellSources adds, in order of time, each deletion and classification of a group
+// while this one drew on it: those change who is in it, or who can tell.
+func (c *chronicle) tellSources(steps []store.Step) error {
+	var sources store.Groups
+	for _, step := range steps {
+		sources = sources.Union(step.After.Sources())
 	}
-	then := past[g.Num]
-	if then == nil {
-		return nil, refuse(NoSuchObject, "%s did not exist at %s", id, at.Format(time.RFC3339))
+	for n := range sources.All() {
+		if source := c.Snap.Group(n); source != nil && !source.Gone && source.Kind.Fed() {
+			continue // its history is long, and a feed classifies nothing anew
+		}
+		own, err := c.d.store.History(c.Snap, n)
+		if err != nil {
+			return err
+		}
+		for _, step := range slices.Backward(own) {
+			at := slices.IndexFunc(steps, func(s store.Step) bool { return s.Seq <= step.Seq })
+			if step.Before == nil || step.After == nil || at < 0 || !steps[at].After.DrawsOn(n) {
+				continue
+			}
+			c.step = store.Step{Change: step.Change}
+			if name := step.After.ID.Member().String(); step.After.Gone && !step.Before.Gone {
+				c.tell(MembershipActivity, "lose deleted source", name)
+			} else if step.After.Classification != step.Before.Classification {
+				c.tell(MembershipActivity, "source becomes "+step.After.Classification.String(), name)
+			}
+		}
 	}
-	lineage := v.pastLineage(past, g.Num, map[store.GroupNum]lineage{})
-	if !v.has(administers) && !v.sourcesAllow(lineage) {
-		return nil, refuse(InsufficientAccess, "at that time %s drew on a fed, restricted or confidential group whose members you may not view", id)
-	}
-	l := listing{reach: v.reach(lineage.fed), self: v.self}
-	if v.manages(g) && then.Require.Empty() && then.Exclude.Empty() {
-		l.direct = then.Direct
-	}
-	return v.list(then.Effective, &l, nil).members(), nil
+	slices.SortStableFunc(c.events, func(a, b Event) int { return a.Time.Compare(b.Time) })
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -17,7 +18,7 @@ func (v *View) CreateGroup(ctx context.Context, id schema.GroupID, naming Naming
 		if err := d.create(id, naming, e.Rule != ""); err != nil {
 			return err
 		}
-		return d.edit(d.snap.GroupByID(id), e)
+		return d.edit(d.Snap.GroupByID(id), e)
 	})
 }
 
@@ -38,7 +39,7 @@ func (d *draft) create(id schema.GroupID, naming Naming, byRule bool) error {
 		creation.Kind = schema.RuleGroup
 		d.add(store.GroupChange{ID: id, Create: &creation, Profile: &schema.Profile{Classification: schema.Restricted}})
 	case !d.openStem(id):
-		d.add(newGroup(id, creation, d.self))
+		d.add(newGroup(id, creation, d.Me))
 	}
 	return d.advance()
 }
@@ -53,8 +54,8 @@ func newGroup(id schema.GroupID, creation store.Creation, admin *store.Subject) 
 
 // openStem creates id, if it is a NetID's stem that the caller uses for the first time.
 func (d *draft) openStem(id schema.GroupID) (opened bool) {
-	holder := d.stemHolder(id)
-	if holder == nil || d.snap.GroupByID(id) != nil {
+	holder := d.StemHolder(id)
+	if holder == nil || d.Snap.GroupByID(id) != nil {
 		return false
 	}
 	d.add(newGroup(id, store.Creation{Authority: holder.Num}, holder))
@@ -67,51 +68,12 @@ func (d *draft) removable(id schema.GroupID, verb string) (*store.Group, error) 
 	switch {
 	case err != nil:
 		return nil, err
-	case !isSelfService(g) && g.Kind != schema.RuleGroup:
+	case !policy.IsSelfService(g) && g.Kind != schema.RuleGroup:
 		return nil, refuse(Unwilling, "%s is a fed or service group, and those cannot be %s by hand", id, verb)
-	case !d.holds(g, schema.Admin):
+	case !d.IsAdmin(g):
 		return nil, refuse(InsufficientAccess, "%s can be %s only by one of its admins", id, verb)
 	}
 	return g, nil
-}
-
-// DeleteGroup deletes a group that has none under it and that no other needs.
-func (v *View) DeleteGroup(ctx context.Context, id schema.GroupID) (Receipt, error) {
-	return v.update(ctx, func(d *draft) error {
-		g, err := d.removable(id, "deleted")
-		if err != nil {
-			return err
-		}
-		if under := slices.Collect(d.snap.Under(id)); len(under) > 0 {
-			return refuse(NotAllowedOnNonLeaf, "%s cannot be deleted while groups stand under it: %s", id, listGroups(under))
-		}
-		var drawing, orphaned []*store.Group
-		for n := range d.snap.CitedBy(g.Num).All() {
-			citer := d.snap.Group(n)
-			if citer.DrawsOn(g.Num) || citer.Senders.Has(g.Num) {
-				drawing = append(drawing, citer)
-			} else if admins := d.liveAdmins(citer); len(admins) == 1 && admins[0].Group == g.Num {
-				orphaned = append(orphaned, citer)
-			}
-			revoke := store.GroupChange{ID: citer.ID}
-			for _, role := range schema.Roles() {
-				revoke.Revoke = append(revoke.Revoke, store.Assignment{Role: role, Member: id.Member()})
-			}
-			d.add(revoke)
-		}
-		switch {
-		case len(drawing) > 0:
-			return refuse(Unwilling, "%s cannot be deleted while other groups draw on it or take mail from it: %s", id, listGroups(drawing))
-		case len(orphaned) > 0:
-			return refuse(Unwilling, "%s cannot be deleted while it is the last admin of: %s", id, listGroups(orphaned))
-		}
-		d.add(store.GroupChange{ID: id, Delete: true})
-		if err := d.advance(); err != nil {
-			return err
-		}
-		d.warnOfLostSight()
-		return nil
-	})
 }
 
 // RenameGroup gives a group a new ID, and carries the groups under it along.
@@ -125,7 +87,7 @@ func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming
 			naming = Exception
 		}
 		claimed, err := d.claim(newID, naming)
-		carried := slices.Collect(d.snap.Under(id))
+		carried := slices.Collect(d.Snap.Under(id))
 		switch {
 		case g.Kind == schema.RuleGroup:
 			return refuse(Unwilling, "%s is a rule group, and fed groups cannot be renamed by hand", id)
@@ -136,6 +98,9 @@ func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming
 		case naming == Exception && len(carried) > 0:
 			return refuse(NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, listGroups(carried))
 		}
+		if stem := d.StemThatKeeps(g, newID); stem != nil {
+			return refuse(InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
+		}
 		d.openStem(newID.Parent())
 		d.add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
 		for _, child := range carried {
@@ -143,9 +108,9 @@ func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming
 			switch {
 			case err != nil:
 				return refuse(NamingViolation, "%s cannot be carried along: %v", child.ID, err)
-			case !d.has(administers) && (child.Kind.Fed() || child.Authority != g.Authority):
+			case !d.MayCarry(g, child):
 				return refuse(InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
-			case d.snap.Person(schema.NetID(to)) != nil:
+			case d.Snap.Person(schema.NetID(to)) != nil:
 				return refuse(NamingViolation, "%s is a NetID, and no group may take a NetID's name", to)
 			}
 			d.add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})

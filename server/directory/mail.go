@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -29,14 +30,14 @@ func (s Senders) Policy() string {
 func (v *View) sendersOf(g *store.Group) Senders {
 	senders := Senders{Anyone: g.OpenToAll}
 	for n := range g.Senders.All() {
-		senders.Groups = append(senders.Groups, v.snap.Group(n).ID)
+		senders.Groups = append(senders.Groups, v.Snap.Group(n).ID)
 	}
 	return senders
 }
 
 // mailOf returns g's address, or "".
 func (v *View) mailOf(g *store.Group) string {
-	if !v.mailEnabled(g) {
+	if !v.MailEnabled(g) {
 		return ""
 	}
 	return string(g.ID) + "@" + v.d.config.MailDomain
@@ -75,36 +76,54 @@ func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if err := d.checkSource(id); err != nil {
 			return err
 		}
-		d.warnOfUnseenSenders(d.snap.GroupByID(id))
+		d.warnOfUnseenSenders(d.Snap.GroupByID(id))
 		c.Link = append(c.Link, store.Link{Relation: store.TakesMailFrom, Group: id})
 	}
 	return nil
 }
 
-// protectMail runs once e is in the draft's view; was is the group before it.
-// A stricter classification switches off the mail that it touches. Any other
-// change that would put a private roster into Exchange is refused.
-func (d *draft) protectMail(was *store.Group, e *Edit) error {
-	tightened := was.Classification == schema.Public && d.snap.Group(was.Num).Classification != schema.Public
-	for _, n := range slices.Sorted(maps.Keys(d.snap.Dependents(was.Num))) {
-		g := d.snap.Group(n)
-		if !g.Exchange || d.mailEnabled(g) {
-			continue
-		}
-		private := d.snap.Group(d.lineageOf(g).private)
-		switch asked := n == was.Num && e.Exchange != nil; {
-		case tightened && !asked:
-			marks := g.Marks
+// protectMail runs once e is in the draft's view; was is the group in the view before it.
+// Exchange cannot keep a roster private, and a crowd gets mail only with consent. A
+// change that would break either rule is refused, except that a stricter classification
+// switches off the mail that it touches, and no stranger's mail stops a group's admins.
+func (d *draft) protectMail(before *View, was *store.Group, e *Edit) error {
+	edited := d.Snap.Group(was.Num)
+	if (edited.Exchange && !was.Exchange || edited.Google && !was.Google) && !d.MayView(edited) {
+		return refuse(InsufficientAccess, "to give mail to %s you must be able to view its members", was.ID)
+	}
+	tightened := before.PrivateSource(was) != was && d.PrivateSource(edited) == edited
+	for _, n := range slices.Sorted(maps.Keys(d.Snap.Dependents(was.Num))) {
+		g := d.Snap.Group(n)
+		marks, strangers := g.Marks, n != was.Num && before.IsAdmin(was) && !d.Manages(g)
+		if private := d.PrivateSource(g); g.Exchange && private != nil {
+			asked := n == was.Num && e.Exchange != nil
+			if asked || !tightened && !strangers {
+				return refusePrivateMail(g, private, asked)
+			}
 			marks.Exchange = false
-			d.add(store.GroupChange{ID: g.ID, Marks: &marks})
 			d.warn("Exchange mail is now off for %s, since %s is %s", g.ID, private.ID, private.Classification)
-		case private == g:
-			return refuse(ConstraintViolation, "%s is %s, and Exchange cannot keep its members private", g.ID, g.Classification)
-		case asked:
-			return refuse(ConstraintViolation, "%s draws on %s, which is %s, and Exchange cannot keep members private", g.ID, private.ID, private.Classification)
-		default:
-			return refuse(ConstraintViolation, "%s has Exchange mail, which cannot keep members private, and would draw on %s, which is %s", g.ID, private.ID, private.Classification)
+		}
+		if old := before.Snap.Group(n); (marks.Exchange || marks.Google) && !d.MayMailCrowds() && d.IsCrowd(g) &&
+			(marks.Exchange && !old.Exchange || marks.Google && !old.Google || !before.IsCrowd(old)) {
+			if !strangers {
+				return refuse(InsufficientAccess, "the mail of %s would reach an affiliation group or more than %d members, which takes a service administrator or a member of %s", g.ID, policy.CrowdSize, schema.BulkMail)
+			}
+			marks.Exchange, marks.Google = false, false
+			d.warn("mail is now off for %s, since it would reach an affiliation group or more than %d members", g.ID, policy.CrowdSize)
+		}
+		if marks != g.Marks {
+			d.add(store.GroupChange{ID: g.ID, Marks: &marks})
 		}
 	}
 	return nil
+}
+
+func refusePrivateMail(g, private *store.Group, asked bool) error {
+	switch {
+	case private == g:
+		return refuse(ConstraintViolation, "%s is %s, and Exchange cannot keep its members private", g.ID, g.Classification)
+	case asked:
+		return refuse(ConstraintViolation, "%s draws on %s, which is %s, and Exchange cannot keep members private", g.ID, private.ID, private.Classification)
+	}
+	return refuse(ConstraintViolation, "%s has Exchange mail, which cannot keep members private, and would draw on %s, which is %s", g.ID, private.ID, private.Classification)
 }

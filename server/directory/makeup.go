@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
@@ -23,7 +24,10 @@ const maxMakeup = 150
 type Makeup struct {
 	GroupSummary
 	Relation Relation // to the group above; empty at the top
-	Gone     bool
+	// Gone, Cut and Follows are as in a [Source].
+	Gone, Cut, Follows bool
+	// Periodic marks a group of one biennium or term, which a link can follow.
+	Periodic bool
 	// Members counts those who are listed for the caller, if Counted.
 	Members int
 	Counted bool
@@ -46,7 +50,7 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 	queue, opened := []pending{{v.makeupNode(g, ""), g}}, map[store.GroupNum]bool{}
 	for i := 0; i < len(queue); i++ {
 		node, g := queue[i].node, queue[i].group
-		if !v.seesMakeup(g) {
+		if !v.SeesMakeup(g) {
 			continue
 		}
 		add := func(relation Relation, sources store.Groups) {
@@ -55,7 +59,8 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 					node.Omitted++
 					continue
 				}
-				next := pending{v.makeupNode(v.snap.Group(n), relation), v.snap.Group(n)}
+				next := pending{v.makeupNode(v.Snap.Group(n), relation), v.Snap.Group(n)}
+				next.node.Follows = g.Follow.Has(n)
 				node.Sources, queue = append(node.Sources, next.node), append(queue, next)
 			}
 		}
@@ -68,7 +73,8 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 }
 
 func (v *View) makeupNode(g *store.Group, relation Relation) *Makeup {
-	node := &Makeup{GroupSummary: summarise(g), Relation: relation, Gone: g.Gone}
+	node := &Makeup{GroupSummary: summarise(g), Relation: relation, Gone: g.Gone, Cut: isCutOff(g)}
+	_, node.Periodic = period.Turn(v.Snap, g)
 	if node.Counted = !g.Gone && v.needRoster(g) == nil; node.Counted {
 		r := v.rosterOf(g, nil)
 		node.Members = len(r.people) + len(r.apps)
@@ -84,7 +90,7 @@ func (v *View) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
 	}
 	var ids []schema.GroupID
 	for n := range v.nestedIn(g).All() {
-		ids = append(ids, v.snap.Group(n).ID)
+		ids = append(ids, v.Snap.Group(n).ID)
 	}
 	return ids, nil
 }
@@ -92,9 +98,9 @@ func (v *View) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
 func (v *View) nestedIn(top *store.Group) store.Groups {
 	found, seen := []store.GroupNum{top.Num}, map[store.GroupNum]bool{}
 	for i := 0; i < len(found); i++ {
-		if g := v.snap.Group(found[i]); v.seesMakeup(g) {
+		if g := v.Snap.Group(found[i]); v.SeesMakeup(g) {
 			for n := range g.Nested.All() {
-				if !seen[n] && !v.snap.Group(n).Gone {
+				if !seen[n] && !v.Snap.Group(n).Gone {
 					found, seen[n] = append(found, n), true
 				}
 			}

@@ -4,24 +4,8 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
-
-// truth is a value of LDAP's three-valued logic. In this order, and is the
-// least of its operands and or the greatest.
-type truth uint8
-
-const (
-	no truth = iota
-	undefined
-	yes
-)
-
-func truthOf(b bool) truth {
-	if b {
-		return yes
-	}
-	return no
-}
 
 // matcher evaluates terms, with room for the values that it reads.
 type matcher struct {
@@ -29,59 +13,60 @@ type matcher struct {
 	room [8]string
 }
 
-func (m *matcher) match(t *term, e entry) truth {
+func (m *matcher) match(t *term, e entry) logic.Truth {
 	switch {
 	case t.spoilt:
-		return undefined
+		return logic.Undefined
 	case t.op == schema.And:
-		result := yes
-		for i := 0; i < len(t.operands) && result != no; i++ {
+		result := logic.True
+		for i := 0; i < len(t.operands) && result != logic.False; i++ {
 			result = min(result, m.match(&t.operands[i], e))
 		}
 		return result
 	case t.op == schema.Or:
-		result := no
-		for i := 0; i < len(t.operands) && result != yes; i++ {
+		result := logic.False
+		for i := 0; i < len(t.operands) && result != logic.True; i++ {
 			result = max(result, m.match(&t.operands[i], e))
 		}
 		return result
 	case t.op == schema.Not:
-		return yes - m.match(&t.operands[0], e)
+		return logic.True - m.match(&t.operands[0], e)
 	case t.anyAttribute != nil:
 		return m.matchAnyAttribute(t.anyAttribute, e)
 	case t.dnAttributes && m.matchInDN(t, e):
-		return yes
+		return logic.True
 	}
-	if result, decided := e.decide(t); decided {
+	result, decided := e.decide(t)
+	if decided {
 		return result
 	}
 	values := e.values(t.attr, m.room[:0])
 	if t.op == schema.Present {
-		return truthOf(values.count() > 0)
+		return logic.Of(values.count() > 0)
 	}
 	for a := &values; a != nil; a = a.More {
 		for _, value := range a.Values {
 			if m.matchValue(t, a.Head+value+a.Tail) {
-				return yes
+				return logic.True
 			}
 		}
 	}
-	return no
+	return result
 }
 
 // matchAnyAttribute tries an extensible match on each attribute that its rule applies to.
-func (m *matcher) matchAnyAttribute(f *schema.Filter, e entry) truth {
+func (m *matcher) matchAnyAttribute(f *schema.Filter, e entry) logic.Truth {
 	for _, attr := range e.types() {
-		if t := m.compileOn(attr, f); attr.Usage != schema.NamedAttribute && m.match(&t, e) == yes {
-			return yes
+		if t := m.compileOn(attr, f); attr.Usage != schema.NamedAttribute && m.match(&t, e) == logic.True {
+			return logic.True
 		}
 	}
 	for _, attr := range []*schema.AttributeType{schema.AttrOU, schema.AttrDC} {
 		if t := m.compileOn(attr, f); t.dnAttributes && !t.spoilt && m.matchInDN(&t, e) {
-			return yes
+			return logic.True
 		}
 	}
-	return no
+	return logic.False
 }
 
 // matchInDN may split the DN as text: no name in the tree holds , or =.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -60,7 +61,7 @@ func (v *View) ListMembers(id schema.GroupID, q MemberQuery) (*MemberPage, error
 	ahead := shortlist{size: cmp.Or(q.Limit, subjects.Len()), sign: 1}
 	behind := shortlist{size: q.Limit + 1, sign: -1}
 	for n := range subjects.All() {
-		s := v.snap.Subject(n)
+		s := v.Snap.Subject(n)
 		if !shows(s) || len(words) > 0 && !hasWords(words, s.Name, v.shownName(s)) {
 			continue
 		}
@@ -90,8 +91,8 @@ func (v *View) CountMembers(id schema.GroupID, depth Depth) (count int, err erro
 	if err != nil {
 		return 0, err
 	}
-	for n := range subjects.Minus(g.Suspended).All() {
-		if shows(v.snap.Subject(n)) {
+	for n := range subjects.All() {
+		if s := v.Snap.Subject(n); shows(s) && !v.SeesSuspended(s, g) {
 			count++
 		}
 	}
@@ -107,8 +108,8 @@ func (v *View) listable(id schema.GroupID, depth Depth) (g *store.Group, subject
 		subjects, err = v.directOf(g)
 		return g, subjects, func(*store.Subject) bool { return true }, err
 	}
-	l := v.listingOf(g)
-	return g, g.Effective, l.shows, v.needRoster(g)
+	l := v.ListingOf(g)
+	return g, l.Among(g), l.Shows, v.needRoster(g)
 }
 
 // FindMember returns the place of one person or application, or nil if the caller finds none.
@@ -117,9 +118,9 @@ func (v *View) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Lis
 	if err != nil {
 		return nil, err
 	}
-	s := v.snap.Named(m)
-	found := s != nil && g.Direct.Has(s.Num)
-	if depth == Effective || !v.manages(g) {
+	s := v.Snap.Named(m)
+	found := s != nil && v.SeesDirect(s, g)
+	if depth == Effective || !v.Manages(g) {
 		member, err := v.HasMember(id, m)
 		if err != nil {
 			return nil, err
@@ -138,7 +139,7 @@ func (v *View) Instructors(id schema.GroupID) []schema.Member {
 	if err != nil || v.needRoster(g) != nil {
 		return nil
 	}
-	l := v.listingOf(g)
+	l := v.ListingOf(g)
 	return v.list(g.Instructors, &l, nil).members()
 }
 
@@ -146,23 +147,25 @@ func (v *View) Instructors(id schema.GroupID) []schema.Member {
 func (v *View) describer(g *store.Group) func(*store.Subject) Listed {
 	type way struct {
 		*store.Group
-		listing
+		policy.Listing
+		members store.Subjects
 	}
 	var ways []way
-	if v.mayView(g) {
+	if v.MayView(g) {
 		for n := range g.Nested.All() {
-			if nested := v.snap.Group(n); v.mayView(nested) {
-				ways = append(ways, way{nested, v.listingOf(nested)})
+			if nested := v.Snap.Group(n); v.MayView(nested) {
+				l := v.ListingOf(nested)
+				ways = append(ways, way{nested, l, l.Among(nested)})
 			}
 		}
 	}
 	return func(s *store.Subject) Listed {
 		listed := Listed{
-			Membership: Membership{s.Member(), g.Until(store.Holder{Subject: s.Num}).Time(), g.Instructors.Has(s.Num), g.Suspended.Has(s.Num)},
+			Membership: v.membership(g, s),
 			Name:       v.shownName(s), Direct: g.Direct.Has(s.Num) || g.Suspended.Has(s.Num),
 		}
 		for i := range ways {
-			if w := &ways[i]; w.Effective.Has(s.Num) && w.shows(s) {
+			if w := &ways[i]; w.members.Has(s.Num) && w.Shows(s) {
 				listed.Through = append(listed.Through, w.ID)
 			}
 		}
@@ -171,7 +174,7 @@ func (v *View) describer(g *store.Group) func(*store.Subject) Listed {
 }
 
 func (v *View) shownName(s *store.Subject) string {
-	if s.Kind != schema.PersonMember || s.State != store.Active || v.facetsOf(s, unnamed)&identity == 0 {
+	if s.Kind != schema.PersonMember || s.State != store.Active || v.FacetsOf(s, policy.Unnamed)&policy.Identity == 0 {
 		return ""
 	}
 	p := s.Person()

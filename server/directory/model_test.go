@@ -99,16 +99,71 @@ func (m *model) viewer(caller, id string) bool {
 }
 
 func (m *model) mayView(caller, id string) bool {
-	if m.groups[id].exchange && m.is(caller, "mail-systems") {
-		return true
-	}
-	for _, source := range m.drawsOn(id) {
-		g := m.groups[source]
-		if needsRight := private(g) || g.kind.Fed() && !m.is(caller, "authorizers"); needsRight && !m.viewer(caller, source) {
-			return false
+	return m.groups[id].exchange && m.is(caller, "mail-systems") || m.viewer(caller, id) && m.unseen(caller, id) == nil
+}
+
+// unseen returns the sources, at any depth, for which the caller lacks a right.
+func (m *model) unseen(caller, id string) (unseen []string) {
+	g := m.groups[id]
+	for _, source := range slices.Concat(g.nested(), g.require, g.exclude) {
+		s := m.groups[source]
+		switch unseen = append(unseen, m.unseen(caller, source)...); {
+		case m.viewer(caller, source), !private(s) && m.is(caller, "authorizers"):
+		case private(s) || s.kind.Fed() || !m.is(caller, "mail-systems") && !m.republishes(caller, id, source):
+			unseen = append(unseen, source)
 		}
 	}
-	return m.viewer(caller, id)
+	return unseen
+}
+
+// republishes reports whether the caller can tell that an admin of id views source.
+func (m *model) republishes(caller, id, source string) bool {
+	roles := m.groups[source].roles
+	viewers := slices.Concat(roles[schema.Admin], roles[schema.Updater], roles[schema.Viewer])
+	standsFor := func(holder, who string, republished bool) bool {
+		group, isGroup := strings.CutPrefix(holder, "group:")
+		if !isGroup || !m.in(who, group) {
+			return holder == who
+		}
+		if group == "uw_employee" {
+			return m.people[who] == nil || !m.people[who].hidden() && !m.people[who].roleHidden()
+		}
+		outright := !slices.ContainsFunc(append(m.drawsOn(group), group), func(id string) bool { return !m.viewer(caller, id) })
+		return (republished || outright) && m.withinReach(caller, who, group)
+	}
+	admins := m.groups[id].roles[schema.Admin]
+	return len(admins) == 0 || slices.ContainsFunc(admins, func(admin string) bool {
+		if admin == "anyone" || slices.Contains(viewers, admin) || slices.Contains(viewers, "anyone") || m.is(admin, "admins") && !strings.HasPrefix(admin, "group:") {
+			return true
+		}
+		return slices.ContainsFunc(m.subjects(), func(who string) bool {
+			return standsFor(admin, who, false) && slices.ContainsFunc(viewers, func(viewer string) bool { return standsFor(viewer, who, viewer == "group:"+source) })
+		})
+	})
+}
+
+// withinReach reports whether suppression lets anyone with the caller's powers find who in a group.
+func (m *model) withinReach(caller, who, id string) bool {
+	p := m.people[who]
+	switch {
+	case p == nil || m.is(caller, "admins") || m.is(caller, "unsuppressed"):
+		return true
+	case m.is(caller, "mail-systems"):
+		return !p.hidden() || p.inFeed && p.code == 201
+	}
+	return !p.hidden() && (!p.roleHidden() || !m.anyOfLineage(id, func(g *modelGroup) bool { return g.kind.Fed() }))
+}
+
+// knownAbsent reports whether a filter may say that who is not in a group.
+func (m *model) knownAbsent(caller, who, id string, named bool) bool {
+	switch p := m.people[who]; {
+	case !m.mayView(caller, id) || m.listed(caller, who, id, named):
+		return false
+	case named && m.is(caller, "authorizers"):
+		return who != "nobody"
+	default:
+		return p == nil || p.hidden() || caller == who || m.withinReach(caller, who, id)
+	}
 }
 
 func (p *modelPerson) hidden() bool {
@@ -139,14 +194,14 @@ func (m *model) attributes(caller, who string, named bool) (attrs []string) {
 	add(p.inFeed && (whole || shown && !slices.Contains([]int{1, 3, 101, 103}, p.code)), "telephoneNumber", "postalAddress")
 	add(p.inFeed && (whole || shown && !p.roleHidden()), "title", "ou", "employeeType")
 	add(p.inFeed && p.code == 201 && m.is(caller, "mail-systems"), "uid", "mail")
-	add(named && m.is(caller, "authorizers"), "uid", "eduPersonPrincipalName")
+	add(named && m.is(caller, "authorizers"), "uid", "eduPersonPrincipalName", "entryUUID")
 	slices.Sort(attrs)
 	return slices.Compact(attrs)
 }
 
 // listed reports whether the caller finds who in a group.
 func (m *model) listed(caller, who, id string, named bool) bool {
-	g, p := m.groups[id], m.people[who]
+	g := m.groups[id]
 	switch {
 	case !m.in(who, id):
 		return false
@@ -158,10 +213,8 @@ func (m *model) listed(caller, who, id string, named bool) bool {
 		return true
 	case m.hasRole(caller, id, schema.Admin, schema.Updater) && slices.Contains(g.members, who) && len(g.require)+len(g.exclude) == 0:
 		return true
-	case m.is(caller, "mail-systems"):
-		return !p.hidden() || p.inFeed && p.code == 201
 	}
-	return !p.hidden() && (!p.roleHidden() || !m.anyOfLineage(id, func(g *modelGroup) bool { return g.kind.Fed() }))
+	return m.withinReach(caller, who, id)
 }
 
 func (m *model) sentMembers(caller, id string) bool {

@@ -103,8 +103,8 @@ func (t *translation) takeMembers(op ModifyOp, names []schema.Member) error {
 
 func (t *translation) takeOwners(op ModifyOp, names []schema.Member, newEntry bool) error {
 	g := t.group
-	regains := op == AddValues && t.mayRegain(g) && slices.Equal(names, []schema.Member{t.self.Member()})
-	if !regains && !t.holds(g, schema.Admin) {
+	regains := op == AddValues && t.MayRegain(g) && slices.Equal(names, []schema.Member{t.Me.Member()})
+	if !regains && !t.IsAdmin(g) {
 		return refuse(InsufficientAccess, "%s: changing its owners takes the admin role", g.ID)
 	}
 	_, err := applyValues(t.owners, op, names, op == ReplaceValues || op == DeleteValues && len(names) == 0, t.holdersOf(g, schema.Admin),
@@ -138,7 +138,7 @@ func applyValues(present map[schema.Member]bool, op ModifyOp, names []schema.Mem
 }
 
 func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, newEntry bool) error {
-	if !t.holds(t.group, schema.Admin) {
+	if !t.IsAdmin(t.group) {
 		return refuse(InsufficientAccess, "%s: changing its settings takes the admin role", t.group.ID)
 	}
 	current, decided := t.settings[attr]

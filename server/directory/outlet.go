@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -41,10 +42,10 @@ func (s OutletScope) Validate() error {
 
 // Outlet is what may go out under a scope, at one moment. It is not safe for concurrent use.
 type Outlet struct {
-	v       *View
-	scope   OutletScope
-	groups  store.Groups
-	cleared map[store.GroupNum]bool
+	v      *View
+	scope  OutletScope
+	groups store.Groups
+	out    *policy.Outgoing
 }
 
 // Outlet applies scope to snap. It fails, rather than be empty, for an
@@ -54,47 +55,19 @@ func (d *Directory) Outlet(snap *store.Snapshot, scope OutletScope) (*Outlet, er
 	if app == nil {
 		return nil, unknownMember(scope.App.Member())
 	}
-	o := &Outlet{v: d.viewOf(d.stateOf(snap), callerFor(app)), scope: scope, cleared: map[store.GroupNum]bool{}}
-	if !o.v.sendsRosters() {
+	o := &Outlet{v: d.viewOf(d.stateOf(snap), policy.CallerFor(app)), scope: scope}
+	o.out = o.v.Outgoing(policy.Release{Stems: scope.Stems, Restricted: scope.Restricted, Confidential: scope.Confidential, Suppressed: scope.Suppressed})
+	if !o.v.SendsRosters() {
 		return nil, refuse(Unwilling, "%s is in %s, and so is sent no list of members", scope.App, schema.Authorizers)
 	}
 	var nums []store.GroupNum
 	for g := range snap.Groups(0) {
-		if g.Kind != schema.FedStem && (len(scope.Stems) == 0 || withinAny(g.ID, scope.Stems)) && o.v.mayView(g) && o.clears(g) {
+		if o.out.Lets(g) {
 			nums = append(nums, g.Num)
 		}
 	}
 	o.groups = numset.Of(nums...)
 	return o, nil
-}
-
-func withinAny(id schema.GroupID, stems []schema.GroupID) bool {
-	return slices.ContainsFunc(stems, id.Within)
-}
-
-// clears reports whether the scope names every private group in g's lineage.
-func (o *Outlet) clears(g *store.Group) bool {
-	switch {
-	case g.Classification == schema.Restricted && !withinAny(g.ID, o.scope.Restricted),
-		g.Classification == schema.Confidential && !withinAny(g.ID, o.scope.Confidential):
-		return false
-	case !g.Draws():
-		return true
-	}
-	ok, known := o.cleared[g.Num]
-	if !known {
-		ok = !slices.ContainsFunc(g.Sources().Slice(), func(n store.GroupNum) bool { return !o.clears(o.v.snap.Group(n)) })
-		o.cleared[g.Num] = ok
-	}
-	return ok
-}
-
-// reach is [View.reach], or that of a caller with no powers.
-func (o *Outlet) reach(fed bool) schema.Exposure {
-	if o.scope.Suppressed {
-		return o.v.reach(fed)
-	}
-	return new(View).reach(fed)
 }
 
 // OutletGroup is a group that may go out.
@@ -109,7 +82,7 @@ type OutletGroup struct {
 // Groups returns the groups that may go out, of those that keep accepts.
 func (o *Outlet) Groups(keep func(uuid.UUID) bool) (groups []OutletGroup) {
 	for n := range o.groups.All() {
-		if g := o.v.snap.Group(n); keep(g.UUID) {
+		if g := o.v.Snap.Group(n); keep(g.UUID) {
 			groups = append(groups, OutletGroup{g.UUID, g.ID, g.DisplayName, g.FullDescription(), o.v.mailOf(g), g})
 		}
 	}
@@ -119,9 +92,9 @@ func (o *Outlet) Groups(keep func(uuid.UUID) bool) (groups []OutletGroup) {
 // People returns the people who may go out as members of one of [Outlet.Groups].
 // Managing a group lets out none of its hidden members.
 func (o *Outlet) People(g OutletGroup) (people []schema.NetID) {
-	reach := o.reach(o.v.lineageOf(g.group).fed)
+	l := o.out.ListingOf(g.group)
 	for n := range g.group.Effective.All() {
-		if s := o.v.snap.Subject(n); s.Kind == schema.PersonMember && s.Exposure() <= reach {
+		if s := o.v.Snap.Subject(n); s.Kind == schema.PersonMember && l.Shows(s) {
 			people = append(people, schema.NetID(s.Name))
 		}
 	}

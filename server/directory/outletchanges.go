@@ -24,12 +24,12 @@ type OutletPosition struct {
 // Position returns that of a copy which equals the outlet.
 func (o *Outlet) Position() (OutletPosition, error) {
 	groups, err := o.groups.AppendBinary(nil)
-	return OutletPosition{Seq: o.v.snap.Seq(), Groups: groups, Terms: o.terms()}, err
+	return OutletPosition{Seq: o.v.Snap.Seq(), Groups: groups, Terms: o.terms()}, err
 }
 
 func (o *Outlet) terms() string {
 	s := o.scope
-	return fmt.Sprintln(s.App, s.Stems, s.Restricted, s.Confidential, uint8(o.reach(true)), uint8(o.reach(false)), o.v.d.config.MailDomain)
+	return fmt.Sprintln(s.App, s.Stems, s.Restricted, s.Confidential, uint8(o.out.Reach(true)), uint8(o.out.Reach(false)), o.v.d.config.MailDomain)
 }
 
 // OutletChanges tells where a copy may differ from the outlet.
@@ -63,12 +63,12 @@ func (o *Outlet) Changes(from OutletPosition) (*OutletChanges, error) {
 	if err != nil {
 		return nil, fmt.Errorf("reading a stored position: %w", err)
 	}
-	snap := o.v.snap
+	snap := o.v.Snap
 	gone := before.Minus(o.groups)
 	for n := range gone.Union(o.groups.Minus(before)).All() {
 		if g := snap.Group(n); g != nil { // else the log has its deletion
 			c.Groups[g.UUID] = true
-			c.Settled[g.UUID] = !c.All && !o.clears(g)
+			c.Settled[g.UUID] = !c.All && !o.out.Clears(g)
 		}
 	}
 	unlogged := c.Any() || !gone.Empty()
@@ -92,9 +92,9 @@ func (o *Outlet) Changes(from OutletPosition) (*OutletChanges, error) {
 }
 
 func (o *Outlet) note(c *OutletChanges, e *store.Entry, withDeletions bool) {
-	touched := e.Described.Union(e.Rosters[o.reach(true)]).Union(e.Rosters[o.reach(false)])
+	touched := e.Described.Union(e.Rosters[o.out.Reach(true)]).Union(e.Rosters[o.out.Reach(false)])
 	for n := range touched.Intersect(o.groups).All() {
-		c.Groups[o.v.snap.Group(n).UUID] = true
+		c.Groups[o.v.Snap.Group(n).UUID] = true
 	}
 	if !withDeletions {
 		return

@@ -2,8 +2,11 @@ package directory
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -11,13 +14,13 @@ import (
 type subjectEntry struct {
 	v       *View
 	subject *store.Subject
-	named   naming
-	seen    facets
+	named   policy.Naming
+	seen    policy.Facets
 }
 
 // set points e at s, which may be nil, and reports whether the caller sees it.
-func (e *subjectEntry) set(v *View, s *store.Subject, named naming) bool {
-	*e = subjectEntry{v, s, named, v.facetsOf(s, named)}
+func (e *subjectEntry) set(v *View, s *store.Subject, named policy.Naming) bool {
+	*e = subjectEntry{v, s, named, v.FacetsOf(s, named)}
 	return e.seen != 0
 }
 
@@ -26,12 +29,13 @@ var (
 	appClasses    = []string{"top", "applicationProcess"}
 
 	personTypes = withOperational(schema.AttrObjectClass, schema.AttrUID, schema.AttrCN, schema.AttrSN, schema.AttrGivenName,
-		schema.AttrDisplayName, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName, schema.AttrPhone, schema.AttrAddress,
+		schema.AttrDisplayName, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName, schema.AttrLogonName, schema.AttrPhone, schema.AttrAddress,
 		schema.AttrTitle, schema.AttrOU, schema.AttrEmployeeType, schema.AttrAffiliation, schema.AttrScopedAffiliation,
 		schema.AttrMemberOf, schema.AttrIsMemberOf)
 	// stubTypes leaves out isMemberOf, which a hidden person's entry gives only when it is named.
-	stubTypes = []*schema.AttributeType{schema.AttrObjectClass, schema.AttrUID, schema.AttrMail, schema.AttrPrincipalName, schema.AttrMemberOf}
-	appTypes  = withOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
+	stubTypes = []*schema.AttributeType{schema.AttrObjectClass, schema.AttrUID, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName,
+		schema.AttrLogonName, schema.AttrEntryUUID, schema.AttrMemberOf}
+	appTypes = withOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
 )
 
 func (e *subjectEntry) name() [3]string { return e.v.nameOf(e.subject.Member()) }
@@ -40,27 +44,29 @@ func (e *subjectEntry) types() []*schema.AttributeType {
 	switch {
 	case e.subject.Kind == schema.AppMember:
 		return appTypes
-	case e.seen&identity == 0:
+	case e.seen&policy.Identity == 0:
 		return stubTypes
 	}
 	return personTypes
 }
 
 // facetOf returns the part of a person that an attribute belongs to.
-func facetOf(attr *schema.AttributeType) facets {
+func facetOf(attr *schema.AttributeType) policy.Facets {
 	switch attr {
 	case schema.AttrObjectClass, schema.AttrUID, schema.AttrMemberOf, schema.AttrIsMemberOf:
-		return existence
-	case schema.AttrPrincipalName:
-		return principalName
+		return policy.Existence
+	case schema.AttrPrincipalName, schema.AttrAccountName, schema.AttrLogonName, schema.AttrEntryUUID:
+		return policy.AccountNames
 	case schema.AttrMail:
-		return mailAddress
+		return policy.MailAddress
 	case schema.AttrPhone, schema.AttrAddress:
-		return address
-	case schema.AttrTitle, schema.AttrOU, schema.AttrEmployeeType, schema.AttrAffiliation, schema.AttrScopedAffiliation:
-		return role
+		return policy.Address
+	case schema.AttrTitle, schema.AttrOU, schema.AttrAffiliation, schema.AttrScopedAffiliation:
+		return policy.Role
+	case schema.AttrEmployeeType:
+		return policy.WorkerType
 	}
-	return identity
+	return policy.Identity
 }
 
 func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribute {
@@ -82,13 +88,13 @@ func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribut
 	case schema.AttrCreated:
 		return text(buf, schema.FormatTime(s.Created.Time()))
 	case schema.AttrModified:
-		return text(buf, schema.FormatTime(e.v.personModified(s, e.seen).Time()))
+		return text(buf, schema.FormatTime(e.v.PersonModified(s, e.seen).Time()))
 	case schema.AttrEntryDN, schema.AttrSubschema, schema.AttrHasSubordinates:
 		return structural(e, attr, buf, false)
 	}
 	switch {
 	case s.Kind == schema.PersonMember:
-		return personValues(s, site, attr, buf)
+		return e.personValues(attr, buf)
 	case attr == schema.AttrObjectClass:
 		return Attribute{Values: appClasses}
 	case attr == schema.AttrCN:
@@ -97,17 +103,20 @@ func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribut
 	return Attribute{}
 }
 
-func personValues(s *store.Subject, site *schema.Site, attr *schema.AttributeType, buf []string) Attribute {
+func (e *subjectEntry) personValues(attr *schema.AttributeType, buf []string) Attribute {
+	s, site := e.subject, e.v.d.site
 	switch attr {
 	case schema.AttrObjectClass:
 		return Attribute{Values: personClasses}
 	case schema.AttrUID, schema.AttrAccountName:
 		return text(buf, s.Name)
-	case schema.AttrPrincipalName:
+	case schema.AttrPrincipalName, schema.AttrLogonName:
 		return Attribute{Values: append(buf, s.Name), Tail: site.Scope()}
 	case schema.AttrAffiliation, schema.AttrScopedAffiliation:
-		for _, name := range s.Affiliations.Each() {
-			buf = append(buf, name)
+		for affiliation, name := range s.Affiliations.Each() {
+			if affiliation != schema.Student || e.seen&policy.StudentAffiliation != 0 {
+				buf = append(buf, name)
+			}
 		}
 		if attr == schema.AttrScopedAffiliation {
 			return Attribute{Values: buf, Tail: site.Scope()}
@@ -138,14 +147,34 @@ func personValues(s *store.Subject, site *schema.Site, attr *schema.AttributeTyp
 	return Attribute{}
 }
 
-// decide makes a term on a group that the caller may not view Undefined, so that
-// its negation does not admit everyone.
-func (e *subjectEntry) decide(t *term) (truth, bool) {
-	switch {
-	case t.op != schema.Equal || t.exact || t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf:
-		return no, false
-	case t.group == nil:
-		return no, true
+// decide makes a term on what is withheld Undefined, so that its negation admits no one.
+func (e *subjectEntry) decide(t *term) (logic.Truth, bool) {
+	v, equal := e.v, t.op == schema.Equal && !t.exact
+	switch facet := facetOf(t.attr); {
+	case t.attr == schema.AttrMemberOf || t.attr == schema.AttrIsMemberOf:
+		if !equal {
+			return v.TestPlaces(e.subject, e.named), false
+		} else if t.group == nil {
+			return v.TestMissing(t.groupID), true
+		}
+		return v.test(t, e.subject, t.group, e.named), true
+	case e.subject.Kind != schema.PersonMember:
+	case facet == policy.MailAddress && e.seen&facet == 0 && e.seen&policy.AccountNames != 0 && equal:
+		return logic.Of(hasAddress(e.subject, t.key)), true // it may be what named them
+	case facet&(policy.Role|policy.WorkerType) != 0 && e.seen&facet == 0:
+		return logic.Undefined, false
+	case (t.attr == schema.AttrAffiliation || t.attr == schema.AttrScopedAffiliation) && e.seen&policy.StudentAffiliation == 0:
+		if value, _, _ := strings.Cut(t.key, "@"); !equal || value == "student" {
+			return logic.Undefined, false
+		}
 	}
-	return e.v.placeOf(e.subject, t.group, e.named), true
+	return logic.False, false
+}
+
+// test answers a term on one membership.
+func (v *View) test(t *term, s *store.Subject, g *store.Group, named policy.Naming) logic.Truth {
+	if t.compared {
+		return v.PlaceOf(s, g, named)
+	}
+	return v.TestPlace(s, g, named)
 }

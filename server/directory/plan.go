@@ -78,28 +78,24 @@ func (t *term) prefix() string {
 var personIndexes = map[*schema.AttributeType]store.Field{
 	schema.AttrCN: store.ByDisplayName, schema.AttrDisplayName: store.ByDisplayName, schema.AttrSN: store.ByFamilyName,
 	schema.AttrGivenName: store.ByGivenName, schema.AttrMail: store.ByMail, schema.AttrEntryUUID: store.ByUUID,
-	schema.AttrUID: store.ByNetID, schema.AttrAccountName: store.ByNetID, schema.AttrPrincipalName: store.ByNetID,
+	schema.AttrUID: store.ByNetID, schema.AttrAccountName: store.ByNetID, schema.AttrPrincipalName: store.ByNetID, schema.AttrLogonName: store.ByNetID,
 }
 
 func (v *View) planPeople(t *term, cheap bool) (people store.Subjects, narrowed bool) {
 	if t.op == schema.Equal {
-		s := t.subject
 		switch t.attr {
-		case schema.AttrAccountName:
-			s = v.snap.Person(schema.NetID(t.prefix()))
-			fallthrough
-		case schema.AttrUID, schema.AttrPrincipalName, schema.AttrEntryDN:
-			if s != nil {
-				people = people.With(s.Num)
+		case schema.AttrUID, schema.AttrAccountName, schema.AttrPrincipalName, schema.AttrLogonName, schema.AttrEntryDN:
+			if t.subject != nil {
+				people = people.With(t.subject.Num)
 			}
 			return people, true
 		case schema.AttrMemberOf, schema.AttrIsMemberOf:
 			// A roster that the caller may not view is not walked: the time would tell its size.
-			if t.group != nil && v.mayView(t.group) {
+			if t.group != nil && v.MayView(t.group) {
 				return t.group.Effective, true
 			}
-			if v.self != nil {
-				people = people.With(v.self.Num)
+			if v.Me != nil {
+				people = people.With(v.Me.Num)
 			}
 			return people, true
 		}
@@ -115,7 +111,7 @@ func (v *View) planPeople(t *term, cheap bool) (people store.Subjects, narrowed 
 	if cheap || !indexed || prefix == "" {
 		return people, false
 	}
-	return v.snap.PeopleBy(field, prefix), true
+	return v.Snap.PeopleBy(field, prefix), true
 }
 
 func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bool) {
@@ -125,7 +121,7 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 		return groups, true
 	case equal && (attr == schema.AttrMember || attr == schema.AttrMemberUID):
 		if t.subject != nil {
-			groups = v.snap.MemberOf(t.subject.Num)
+			groups = v.MayBeIn(t.subject)
 		}
 		return groups, true
 	case equal && attr == schema.AttrAllowedSender:
@@ -134,18 +130,18 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 		return groupSet(t.group), true
 	case equal && attr == schema.AttrGIDNumber:
 		gid, _ := strconv.ParseUint(t.key, 16, 64) // see schema.Syntax.Key
-		return groupSet(v.snap.Group(store.GroupNum(gid - uint64(v.d.config.GIDBase)))), true
+		return groupSet(v.Snap.Group(store.GroupNum(gid - uint64(v.d.config.GIDBase)))), true
 	case prefix != "" && (attr == schema.AttrCN || attr == schema.AttrGroupID || attr == schema.AttrAccountName || attr == schema.AttrMail):
 		return v.planByID(t, cheap)
 	case attr == schema.AttrOwner || attr == schema.AttrMail || attr == schema.AttrSenderPolicy || attr == schema.AttrSenderGroup,
 		attr == schema.AttrAllowedSender,
 		equal && t.key == "true" && (attr == schema.AttrExchange || attr == schema.AttrGoogle):
-		return v.snap.Curated(), true
+		return v.Snap.Curated(), true
 	case cheap || prefix == "":
 	case attr == schema.AttrDisplayName:
-		return v.snap.GroupsBy(store.ByDisplayName, prefix), true
+		return v.Snap.GroupsBy(store.ByDisplayName, prefix), true
 	case attr == schema.AttrEntryUUID:
-		return v.snap.GroupsBy(store.ByUUID, prefix), true
+		return v.Snap.GroupsBy(store.ByUUID, prefix), true
 	}
 	return groups, false
 }
@@ -158,13 +154,13 @@ func (v *View) planByID(t *term, cheap bool) (store.Groups, bool) {
 		id, whole = id[:at], id[at] == '@' // what stands before the ~ of a short name is only a prefix
 	}
 	if whole {
-		return groupSet(v.snap.GroupByID(schema.GroupID(id))), true
+		return groupSet(v.Snap.GroupByID(schema.GroupID(id))), true
 	}
 	if cheap || id == "" || t.attr == schema.AttrCN && strings.HasPrefix(urn, t.prefix()) {
 		return store.Groups{}, false
 	}
 	var nums []store.GroupNum
-	for g := range v.snap.GroupsWithPrefix(id) {
+	for g := range v.Snap.GroupsWithPrefix(id) {
 		nums = append(nums, g.Num)
 	}
 	return numset.Of(nums...), true

@@ -39,7 +39,7 @@ var reports = store.NewTable[savedReport]("workforce-report")
 func (s *shelf) key(report string) string { return s.prefix + schema.Fold(report) }
 
 func (v *View) savedReport(s *shelf, name string) (savedReport, error) {
-	r, found, err := reports.Get(v.snap, s.key(name))
+	r, found, err := reports.Get(v.Snap, s.key(name))
 	if err == nil && !found {
 		err = refuse(NoSuchObject, "there is no report %.80q in the folder %s", name, s.Name)
 	}
@@ -50,7 +50,7 @@ func (v *View) filterOf(s *shelf, r savedReport) (string, error) {
 	if r.SealedFilter == nil {
 		return r.Filter, nil
 	}
-	key, err := v.d.workforce.Key.Read(v.snap)
+	key, err := v.d.workforce.Key.Read(v.Snap)
 	if err != nil {
 		return "", explainKey(err)
 	}
@@ -65,7 +65,7 @@ func (v *View) Reports(folder workforce.Folder) ([]Report, error) {
 		return nil, err
 	}
 	listed := []Report{}
-	err = reports.Scan(v.snap, s.prefix, func(_ string, r savedReport) bool {
+	err = reports.Scan(v.Snap, s.prefix, func(_ string, r savedReport) bool {
 		r.FilterHidden = r.SealedFilter != nil
 		level := v.level(s.grant, r.Universe)
 		if r.FilterHidden && (level == workforce.StatewideSecure || level.Secure() && s.Name == workforce.PrivateFolder) {
@@ -123,7 +123,7 @@ func (v *View) SaveReport(ctx context.Context, r Report) error {
 			saved.Columns = run.columnNames()
 		}
 		if run.inquiry.mayHoldSecure(&run.query.Filter) {
-			key, err := d.d.workforce.Key.ReadOrMake(d.snap)
+			key, err := d.d.workforce.Key.ReadOrMake(d.Snap)
 			if err != nil {
 				return explainKey(err)
 			}

@@ -61,7 +61,7 @@ func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) 
 	case name == workforce.PrivateFolder:
 		return &shelf{ReportFolder{name, manages}, g, fmt.Sprintf("%s/%d\x00", name, g.Subject)}, nil
 	case name.Custom():
-		if _, found, err := customFolders.Get(v.snap, string(name)); err != nil || !found {
+		if _, found, err := customFolders.Get(v.Snap, string(name)); err != nil || !found {
 			return nil, cmp.Or[error](err, refuse(NoSuchObject, "there is no folder %s", name))
 		}
 	}
@@ -79,8 +79,8 @@ func (v *View) ReportFolders() ([]ReportFolder, error) {
 		names = append(names, workforce.AgencyFolder(area))
 	}
 	err = errors.Join(
-		customFolders.Scan(v.snap, "", func(name string, _ struct{}) bool { names = append(names, workforce.Folder(name)); return true }),
-		reports.Scan(v.snap, string(workforce.AgencyFolder("")), func(_ string, r savedReport) bool { names = append(names, r.Folder); return true }))
+		customFolders.Scan(v.Snap, "", func(name string, _ struct{}) bool { names = append(names, workforce.Folder(name)); return true }),
+		reports.Scan(v.Snap, string(workforce.AgencyFolder("")), func(_ string, r savedReport) bool { names = append(names, r.Folder); return true }))
 	slices.Sort(names)
 	var folders []ReportFolder
 	for _, name := range slices.Insert(slices.Compact(names), 0, workforce.PrivateFolder) {
@@ -94,7 +94,7 @@ func (v *View) ReportFolders() ([]ReportFolder, error) {
 // CreateReportFolder makes a folder standard/NAME, for a security administrator.
 func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) error {
 	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
-		if _, found, err := customFolders.Get(d.snap, string(name)); err != nil || found {
+		if _, found, err := customFolders.Get(d.Snap, string(name)); err != nil || found {
 			return cmp.Or[error](err, refuse(AlreadyExists, "the folder %s already exists", name))
 		}
 		return customFolders.Put(&d.change, string(name), struct{}{})

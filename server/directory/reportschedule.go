@@ -12,6 +12,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -130,7 +131,7 @@ func (v *View) ReportSchedules() ([]ReportSchedule, error) {
 		return nil, err
 	}
 	own := []ReportSchedule{}
-	err = schedules.Scan(v.snap, string(g.Holder)+"\x00", func(_ string, s schedule) bool {
+	err = schedules.Scan(v.Snap, string(g.Holder)+"\x00", func(_ string, s schedule) bool {
 		if s.allowedBy(g) {
 			own = append(own, s.ReportSchedule)
 		}
@@ -141,7 +142,7 @@ func (v *View) ReportSchedules() ([]ReportSchedule, error) {
 
 func (d *draft) stopSchedules(which func(*schedule) bool) error {
 	stopped := 0
-	err := schedules.Scan(d.snap, "", func(key string, s schedule) bool {
+	err := schedules.Scan(d.Snap, "", func(key string, s schedule) bool {
 		if which(&s) {
 			schedules.Delete(&d.change, key)
 			stopped++
@@ -181,9 +182,9 @@ func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deli
 
 // runSchedule returns s as it stands after its run, or nil if it may no longer run.
 func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) (*schedule, error) {
-	owner := d.View(Caller{subject: s.Subject, since: s.Since, command: true})
+	owner := d.View(policy.ByCommand(s.Subject, s.Since))
 	g, errGrant := owner.grant()
-	_, stands, err := schedules.Get(owner.snap, s.key())
+	_, stands, err := schedules.Get(owner.Snap, s.key())
 	if err := errors.Join(errGrant, err); err != nil || !stands || !s.allowedBy(g) {
 		return nil, err
 	}

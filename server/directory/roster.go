@@ -2,6 +2,7 @@ package directory
 
 import (
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -12,8 +13,8 @@ type roster struct {
 }
 
 type rosterKey struct {
-	group store.GroupNum
-	reach schema.Exposure
+	group    store.GroupNum
+	audience policy.Audience
 }
 
 // sharedRosterSize is the size from which a roster is worth keeping for the next reader.
@@ -21,12 +22,12 @@ const sharedRosterSize = 1000
 
 // rosterOf lists a group that the caller may view. It may use buf for the people.
 func (v *View) rosterOf(g *store.Group, buf []string) roster {
-	l, size := v.listingOf(g), g.Effective.Len()
-	personal := !l.direct.Empty() || v.self != nil && v.self.Exposure() > l.reach
-	if size < sharedRosterSize || personal {
-		return v.list(g.Effective, &l, buf)
+	l, size := v.ListingOf(g), g.Effective.Len()
+	audience, shared := l.Audience()
+	if size < sharedRosterSize || !shared {
+		return v.list(l.Among(g), &l, buf)
 	}
-	key := rosterKey{g.Num, l.reach}
+	key := rosterKey{g.Num, audience}
 	r, found := v.rosters.get(key)
 	if !found {
 		r = v.list(g.Effective, &l, nil)
@@ -36,9 +37,9 @@ func (v *View) rosterOf(g *store.Group, buf []string) roster {
 	return r
 }
 
-func (v *View) list(subjects store.Subjects, l *listing, buf []string) (r roster) {
-	r.people = v.snap.AppendNames(buf, subjects, func(s *store.Subject) bool {
-		shown := l.shows(s)
+func (v *View) list(subjects store.Subjects, l *policy.Listing, buf []string) (r roster) {
+	r.people = v.Snap.AppendNames(buf, subjects, func(s *store.Subject) bool {
+		shown := l.Shows(s)
 		if shown && s.Kind == schema.AppMember {
 			r.apps = append(r.apps, s.Name)
 		}
@@ -50,9 +51,9 @@ func (v *View) list(subjects store.Subjects, l *listing, buf []string) (r roster
 // listsAny reports whether a group that the caller may view lists anyone or,
 // with peopleOnly, any person.
 func (v *View) listsAny(g *store.Group, peopleOnly bool) bool {
-	l := v.listingOf(g)
-	for n := range g.Effective.All() {
-		if s := v.snap.Subject(n); l.shows(s) && (!peopleOnly || s.Kind == schema.PersonMember) {
+	l := v.ListingOf(g)
+	for n := range l.Among(g).All() {
+		if s := v.Snap.Subject(n); l.Shows(s) && (!peopleOnly || s.Kind == schema.PersonMember) {
 			return true
 		}
 	}

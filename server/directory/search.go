@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
 
 // search is one run of a [Query].
@@ -87,9 +88,9 @@ func (s *search) release() {
 func (v *View) sizeLimit(asked int) int {
 	limit := v.d.config.AppSizeLimit
 	switch {
-	case v.self == nil:
+	case v.Me == nil:
 		limit = 0
-	case v.self.Kind == schema.PersonMember:
+	case v.Me.Kind == schema.PersonMember:
 		limit = v.d.config.PersonSizeLimit
 	}
 	if limit == 0 || asked > 0 && asked < limit {
@@ -121,7 +122,7 @@ type walker struct {
 func (s *search) examine(number uint32, e entry) bool {
 	w := &s.walker
 	w.at.number = number
-	w.more = s.pace() && (s.match(&s.filter, e) != yes || w.visit(w.at, e))
+	w.more = s.pace() && (s.match(&s.filter, e) != logic.True || w.visit(w.at, e))
 	return w.more
 }
 

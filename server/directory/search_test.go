@@ -248,7 +248,9 @@ func TestTimestampsFollowWhatIsSeen(t *testing.T) {
 		{func() { c.edit("paula", "u_paula_lab", directory.Edit{Remove: c.members("tam")}) }, []bool{true, true, false, false}},
 		{func() { c.edit("paula", "u_paula_lab", directory.Edit{Add: c.members("vance")}) }, []bool{false, false, false, false}},
 		{func() { c.edit("paula", "u_paula_lab", directory.Edit{Description: new("x")}) }, []bool{true, true, true, false}},
-		{func() { c.feed(store.ChangeSet{People: []schema.Person{{NetID: "vance", Suppression: 200}}}) }, []bool{false, true, false, false}},
+		// The admin loses the member's name, and then does not learn of their leaving.
+		{func() { c.feed(store.ChangeSet{People: []schema.Person{{NetID: "vance", Suppression: 200}}}) }, []bool{true, true, false, false}},
+		{func() { c.feed(store.ChangeSet{Leave: []schema.NetID{"vance"}}) }, []bool{false, false, false, false}},
 		{func() { c.staff("tam") }, []bool{false, false, false, true}},
 	} {
 		before := stamps()

@@ -74,12 +74,16 @@ func TestPastMembersTakeTheRightsOfThen(t *testing.T) {
 		members, err := c.as(caller).MembersAt("u_prof_all", then)
 		return fmt.Sprint(members, codeOf(err))
 	}
-	expect(t, "the instructor", past("prof"), "[prof stud] 0")
+	expect(t, "the instructor", past("prof"), "[] 50")
+	c.edit("", schema.CourseReaders, directory.Edit{Add: c.members("prof")})
+	expect(t, "a reader of courses", past("prof"), "[prof stud] 0")
 	expect(t, "a viewer outside the course", past("other"), "[] 50")
 	c.feed(store.ChangeSet{People: []schema.Person{{NetID: "stud", Affiliations: schema.Student, Suppression: 2}}})
 	expect(t, "after a role suppression", past("prof"), "[prof] 0")
 	c.feed(store.ChangeSet{Groups: []store.GroupChange{{ID: "course_a", Delete: true}}})
-	expect(t, "after the course is deleted", past("prof"), "[] 50")
+	expect(t, "after the course is deleted", past("prof"), "[prof] 0")
+	c.edit("", schema.CourseReaders, directory.Edit{Remove: c.members("prof")})
+	expect(t, "after the right is taken", past("prof"), "[] 50")
 	expect(t, "an administrator then", past(""), "[prof stud] 0")
 }
 

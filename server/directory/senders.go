@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -15,13 +17,13 @@ import (
 // it takes no mail, or takes it from anyone.
 func (v *View) senderGroups(g *store.Group) (groups []*store.Group) {
 	switch {
-	case g.OpenToAll || !g.Google && !v.mailEnabled(g):
+	case g.OpenToAll || !g.Google && !v.MailEnabled(g):
 		return nil
 	case g.Senders.Empty():
 		return []*store.Group{g}
 	}
 	for n := range g.Senders.All() {
-		if source := v.snap.Group(n); !source.Gone {
+		if source := v.Snap.Group(n); !source.Gone {
 			groups = append(groups, source)
 		}
 	}
@@ -30,7 +32,7 @@ func (v *View) senderGroups(g *store.Group) (groups []*store.Group) {
 
 // addressOf returns s's mail address, or "" if the caller sees none.
 func (v *View) addressOf(s *store.Subject) string {
-	if s.Kind != schema.PersonMember || v.facetsOf(s, unnamed)&mailAddress == 0 {
+	if s.Kind != schema.PersonMember || v.FacetsOf(s, policy.Unnamed)&policy.MailAddress == 0 {
 		return ""
 	}
 	return s.Person().Mail
@@ -41,8 +43,8 @@ func (v *View) peopleAt(key string) store.Subjects {
 	if key == "" {
 		return store.Subjects{}
 	}
-	return v.snap.PeopleBy(store.ByMail, key).Filter(func(n store.SubjectNum) bool {
-		own, ok := schema.AttrMail.Syntax.Key(v.addressOf(v.snap.Subject(n)))
+	return v.Snap.PeopleBy(store.ByMail, key).Filter(func(n store.SubjectNum) bool {
+		own, ok := schema.AttrMail.Syntax.Key(v.addressOf(v.Snap.Subject(n)))
 		return ok && own == key
 	})
 }
@@ -50,13 +52,13 @@ func (v *View) peopleAt(key string) store.Subjects {
 // allowedSenders lists, sorted, the addresses that the caller knows may mail g.
 func (v *View) allowedSenders(g *store.Group) (addresses []string) {
 	for _, source := range v.senderGroups(g) {
-		if !v.sendsRosters() || !v.mayView(source) {
+		if !v.SendsRosters() || !v.MayView(source) {
 			continue
 		}
-		l := v.listingOf(source)
-		for n := range source.Effective.All() {
-			s := v.snap.Subject(n)
-			if address := v.addressOf(s); address != "" && l.shows(s) {
+		l := v.ListingOf(source)
+		for n := range l.Among(source).All() {
+			s := v.Snap.Subject(n)
+			if address := v.addressOf(s); address != "" && l.Shows(s) {
 				addresses = append(addresses, address)
 			}
 		}
@@ -67,18 +69,18 @@ func (v *View) allowedSenders(g *store.Group) (addresses []string) {
 
 // decideSender answers a term on mailAllowedSender. Like one on member, it is
 // Undefined where the answer lies in a group that the caller may not view.
-func (v *View) decideSender(t *term, g *store.Group) (result truth, decided bool) {
+func (v *View) decideSender(t *term, g *store.Group) (result logic.Truth, decided bool) {
 	byAddress := t.op == schema.Equal && !t.exact
 	for _, source := range v.senderGroups(g) {
-		if !v.mayView(source) || !byAddress && !v.sendsRosters() {
-			result = max(result, undefined)
+		if !v.MayView(source) || !byAddress && !v.SendsRosters() {
+			result = max(result, logic.Undefined)
 		} else if byAddress {
 			for n := range t.addressees.All() {
-				result = max(result, v.placeOf(v.snap.Subject(n), source, unnamed))
+				result = max(result, v.PlaceOf(v.Snap.Subject(n), source, policy.Unnamed))
 			}
 		}
 	}
-	return result, byAddress || result == undefined
+	return result, byAddress || result == logic.Undefined
 }
 
 // mailableBy returns every group that any of people may mail as a member of it
@@ -86,31 +88,24 @@ func (v *View) decideSender(t *term, g *store.Group) (result truth, decided bool
 func (v *View) mailableBy(people store.Subjects) store.Groups {
 	var sets []store.Groups
 	for person := range people.All() {
-		groups := v.snap.MemberOf(person)
+		groups := v.Snap.MemberOf(person)
 		sets = append(sets, groups)
 		for n := range groups.All() {
-			sets = append(sets, v.snap.CitedBy(n))
+			sets = append(sets, v.Snap.CitedBy(n))
 		}
 	}
 	return numset.Union(sets)
 }
 
-// warnOfUnseenSenders tells when a mail system would turn a sender group's members
-// away. It names the system only to a caller who may view the mail systems.
+// warnOfUnseenSenders tells when a mail system would turn a sender group's members away.
 func (d *draft) warnOfUnseenSenders(source *store.Group) {
-	systems := d.snap.GroupByID(schema.MailSystems)
-	if systems == nil {
-		return
+	systems, known := d.MailSystems()
+	if !known && !d.AnyMailSystem().MayView(source) {
+		d.warn("a mail system may not view the members of %s unless it has been given the right, and will refuse their mail until then", source.ID)
 	}
-	for n := range systems.Effective.All() {
-		s := d.snap.Subject(n)
-		if s.Kind != schema.AppMember || d.d.viewOf(d.state, callerFor(s)).mayView(source) {
-			continue
+	for _, system := range systems {
+		if !system.MayView(source) {
+			d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", system.Me.Name, source.ID)
 		}
-		if !d.mayView(systems) {
-			d.warn("a mail system may not view the members of %s, and will refuse their mail until it may", source.ID)
-			return
-		}
-		d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", s.Name, source.ID)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -36,7 +38,7 @@ func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, err
 			kinds[i] = Unknown
 		case v.isDirect(g, m):
 			kinds[i] = AlreadyIn
-		case v.seenOutside(g, v.snap.Named(m)):
+		case v.seenOutside(g, v.Snap.Named(m)):
 			kinds[i] = Ineligible
 		}
 	}
@@ -45,11 +47,11 @@ func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, err
 
 // seenOutside is false for a hidden person, who is thus neither kept out nor told of.
 func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
-	if s == nil || !v.seesMakeup(g) {
+	if s == nil || !v.SeesMakeup(g) {
 		return false
 	}
 	for n := range g.Require.All() {
-		if source := v.snap.Group(n); s.Exposure() <= v.reachIn(source) && v.placeOf(s, source, unnamed) == no {
+		if source := v.Snap.Group(n); v.KnowsPlace(s, source, policy.Unnamed) && v.PlaceOf(s, source, policy.Unnamed) == logic.False {
 			return true
 		}
 	}
@@ -59,7 +61,7 @@ func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
 // MayChangeMembers refuses a caller who may neither manage a group's members, nor join or leave it.
 func (v *View) MayChangeMembers(id schema.GroupID) error {
 	g, err := v.group(id)
-	if err == nil && !v.holds(g, schema.Admin, schema.Updater, schema.OptIn, schema.OptOut) {
+	if err == nil && !v.Manages(g) && !v.MayJoin(g) && !v.MayLeave(g) {
 		err = refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", id)
 	}
 	return err
@@ -68,7 +70,7 @@ func (v *View) MayChangeMembers(id schema.GroupID) error {
 // MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
 func (v *View) MayChangeSettings(id schema.GroupID) error {
 	g, err := v.group(id)
-	if err == nil && !v.holds(g, schema.Admin) && !v.mayRegain(g) {
+	if err == nil && !v.IsAdmin(g) && !v.MayRegain(g) {
 		err = refuse(InsufficientAccess, "%s: changing its settings takes the admin role", id)
 	}
 	return err
@@ -81,9 +83,9 @@ func (v *View) MayChangeSettings(id schema.GroupID) error {
 func (v *View) Recognise(text string) (schema.Member, error) {
 	name := strings.ToLower(strings.TrimSpace(text))
 	switch {
-	case v.Bound() && strings.Contains(name, "_") && v.snap.GroupByID(schema.GroupID(name)) != nil:
+	case v.Bound() && strings.Contains(name, "_") && v.Snap.GroupByID(schema.GroupID(name)) != nil:
 		return schema.GroupID(name).Member(), nil
-	case v.Bound() && strings.Contains(name, ".") && v.snap.App(schema.AppName(name)) != nil:
+	case v.Bound() && strings.Contains(name, ".") && v.Snap.App(schema.AppName(name)) != nil:
 		return schema.AppName(name).Member(), nil
 	}
 	return v.d.site.ParseMember(text)

@@ -85,7 +85,11 @@ func (s sight) checkPeople() {
 	}
 	for attr, filter := range map[string]string{"uid": "(uid=p*)", "mail": "(mail=*@example.edu)", "title": "(title>=a)", "telephoneNumber": "(telephoneNumber=5-5-5)", "ou": "(:caseExactMatch:=Physics)"} {
 		s.expectSearch(base, "(&(objectClass=person)"+filter+")", having(attr, true))
-		s.expectSearch(base, "(&(objectClass=person)(!"+filter+"))", having(attr, false))
+		absent := having(attr, false)
+		if attr == "title" { // a withheld role is Undefined, so only an empty one is known to be absent
+			absent = where(strings.Fields(absent), func(who string) bool { return s.m.seesWhole(s.caller, who) })
+		}
+		s.expectSearch(base, "(&(objectClass=person)(!"+filter+"))", absent)
 	}
 	for _, who := range append(people, "nobody") {
 		exists := who != "nobody" && s.m.attributes(s.caller, who, true) != nil
@@ -113,7 +117,7 @@ func (s sight) checkGroups() {
 		shown := func(who string) bool { return s.m.people[who] == nil || s.m.attributes(s.caller, who, false) != nil }
 		s.expectSearch(base, "(memberOf="+e.dn+")", where(s.m.subjects(), func(who string) bool { return shown(who) && listed(who) }))
 		s.expectSearch(peopleDN, "(&(uid=*)(!(memberOf="+e.dn+")))", where(s.m.subjects(), func(who string) bool {
-			return s.m.people[who] != nil && shown(who) && s.m.mayView(s.caller, id) && !listed(who)
+			return s.m.people[who] != nil && shown(who) && s.m.knownAbsent(s.caller, who, id, false)
 		}))
 	}
 }
@@ -123,7 +127,7 @@ func (s sight) checkPairs() {
 		dn := s.c.dn(who)
 		listed := func(id string) bool { return s.m.listed(s.caller, who, id, true) }
 		s.expectSearch(groupsDN, "(member="+dn+")", where(s.m.groupIDs(), listed))
-		s.expectSearch(groupsDN, "(&(cn=*)(!(member="+dn+")))", where(s.m.groupIDs(), func(id string) bool { return s.m.mayView(s.caller, id) && !listed(id) }))
+		s.expectSearch(groupsDN, "(&(cn=*)(!(member="+dn+")))", where(s.m.groupIDs(), func(id string) bool { return s.m.knownAbsent(s.caller, who, id, true) }))
 		for _, id := range s.m.groupIDs() {
 			var want directory.Code
 			if !listed(id) && !s.m.mayView(s.caller, id) {

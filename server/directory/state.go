@@ -3,41 +3,24 @@ package directory
 import (
 	"sync"
 
-	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
 // state is a snapshot with what all views of it share. Since it is replaced
 // with the snapshot, nothing kept here outlives a change of data or rights.
 type state struct {
-	snap   *store.Snapshot
-	powers []empowering
+	world *policy.World
 
 	rosters cache[rosterKey, roster]
 	sorted  cache[fingerprint, []sortedEntry]
 }
 
-// empowering is a group whose members have a power.
-type empowering struct {
-	group store.GroupNum
-	power power
-}
-
 func (d *Directory) stateOf(snap *store.Snapshot) *state {
-	if latest := d.latest.Load(); latest != nil && latest.snap == snap {
+	if latest := d.latest.Load(); latest != nil && latest.world.Snap == snap {
 		return latest
 	}
-	s := &state{snap: snap}
-	empower := func(id schema.GroupID, p power) {
-		if g := snap.GroupByID(id); g != nil {
-			s.powers = append(s.powers, empowering{g.Num, p})
-		}
-	}
-	for _, service := range serviceGroups {
-		empower(service.id, service.power)
-	}
-	empower(d.site.AffiliationGroup(schema.Employee), employeePowers)
-	return s
+	return &state{world: policy.NewWorld(snap, policy.Settings{Site: d.site, GuardStudentStatus: d.config.GuardStudentStatus, Now: d.store.Now})}
 }
 
 func (d *Directory) currentState() *state {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -59,17 +60,17 @@ func (v *View) entryAt(name schema.Name) (entry, error) {
 func (v *View) find(name schema.Name) (e entry, parent schema.Place) {
 	switch name.Place {
 	case schema.AtGroup:
-		if g := v.snap.GroupByID(schema.GroupID(name.Leaf)); g != nil {
+		if g := v.Snap.GroupByID(schema.GroupID(name.Leaf)); g != nil {
 			return &groupEntry{v, g}, 0
 		}
 		return nil, schema.AtGroups
 	case schema.AtPerson:
-		if e := new(subjectEntry); e.set(v, v.snap.Person(schema.NetID(name.Leaf)), byName) {
+		if e := new(subjectEntry); e.set(v, v.Snap.Person(schema.NetID(name.Leaf)), policy.ByName) {
 			return e, 0
 		}
 		return nil, schema.AtPeople
 	case schema.AtApp:
-		if e := new(subjectEntry); e.set(v, v.snap.App(schema.AppName(name.Leaf)), byName) {
+		if e := new(subjectEntry); e.set(v, v.Snap.App(schema.AppName(name.Leaf)), policy.ByName) {
 			return e, 0
 		}
 		return nil, schema.AtApps
@@ -130,22 +131,20 @@ func (v *View) appendBranch(sections []section, branch schema.Place, t *term, wi
 }
 
 func (v *View) peopleSection(t *term) section {
-	named := unnamed
-	candidates, narrowed := t.names()
-	if narrowed {
-		named = byName
-	} else {
-		candidates, narrowed = planner[store.SubjectNum](v.planPeople).narrow(t, false)
+	var named store.Subjects
+	if v.LearnsByName() {
+		named = v.namedBy(t)
 	}
+	candidates, narrowed := planner[store.SubjectNum](v.planPeople).narrow(t, false)
 	return func(first uint32, visit func(uint32, entry) bool) {
 		var e subjectEntry
 		try := func(s *store.Subject) bool {
-			return s.Kind != schema.PersonMember || !e.set(v, s, named) || visit(uint32(s.Num), &e)
+			return s.Kind != schema.PersonMember || !e.set(v, s, policy.Naming(named.Has(s.Num))) || visit(uint32(s.Num), &e)
 		}
 		if narrowed {
-			candidates.From(store.SubjectNum(first))(func(n store.SubjectNum) bool { return try(v.snap.Subject(n)) })
+			candidates.From(store.SubjectNum(first))(func(n store.SubjectNum) bool { return try(v.Snap.Subject(n)) })
 		} else {
-			v.snap.People(store.SubjectNum(first))(try)
+			v.Snap.People(store.SubjectNum(first))(try)
 		}
 	}
 }
@@ -159,9 +158,9 @@ func (v *View) groupsSection(t *term) section {
 			return g == nil || g.Gone || visit(uint32(g.Num), &e)
 		}
 		if narrowed {
-			candidates.From(store.GroupNum(first))(func(n store.GroupNum) bool { return try(v.snap.Group(n)) })
+			candidates.From(store.GroupNum(first))(func(n store.GroupNum) bool { return try(v.Snap.Group(n)) })
 		} else {
-			v.snap.Groups(store.GroupNum(first))(try)
+			v.Snap.Groups(store.GroupNum(first))(try)
 		}
 	}
 }
@@ -172,7 +171,7 @@ func (v *View) appsSection(t *term) section {
 	}).narrow(t, true)
 	var nums []store.SubjectNum
 	if !none {
-		for app := range v.snap.Apps() {
+		for app := range v.Snap.Apps() {
 			nums = append(nums, app.Num)
 		}
 	}
@@ -180,7 +179,7 @@ func (v *View) appsSection(t *term) section {
 	return func(first uint32, visit func(uint32, entry) bool) {
 		var e subjectEntry
 		apps.From(store.SubjectNum(first))(func(n store.SubjectNum) bool {
-			return !e.set(v, v.snap.Subject(n), byName) || visit(uint32(n), &e)
+			return !e.set(v, v.Snap.Subject(n), policy.ByName) || visit(uint32(n), &e)
 		})
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"crypto/rand"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 )
 
 // PasswordCheck asks the campus's own directory whether a password is a
@@ -21,7 +21,7 @@ const decoy schema.NetID = "groupsd-no-such-id"
 // accounts there that are none of ours.
 func (d *Directory) checkUpstream(ctx context.Context, id schema.NetID, password string) (Caller, error) {
 	person := d.store.Snapshot().Person(id)
-	active := person != nil && person.State == store.Active
+	active := policy.MayBind(person)
 	if !active {
 		id, password = decoy, rand.Text()
 	}
@@ -32,5 +32,5 @@ func (d *Directory) checkUpstream(ctx context.Context, id schema.NetID, password
 	case !good || !active:
 		return Caller{}, errCredentials
 	}
-	return callerFor(person), nil
+	return policy.CallerFor(person), nil
 }

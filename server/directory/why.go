@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -75,16 +77,16 @@ func (v *View) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := v.snap.Named(m)
+	s := v.Snap.Named(m)
 	x := inquiry{View: v, subject: s, visited: map[store.GroupNum]bool{}, Explanation: &Explanation{Group: id, Subject: m}}
-	place := v.placeOf(s, g, byName)
-	managed := s != nil && !g.Kind.Fed() && v.manages(g)
+	place := v.PlaceOf(s, g, policy.ByName)
+	managed := s != nil && !g.Kind.Fed() && v.Manages(g)
 	switch {
-	case place != yes && managed && g.Direct.Has(s.Num) && (place == undefined || !x.knowsPlaceIn(g)):
+	case place != logic.True && managed && v.SeesDirect(s, g) && (place == logic.Undefined || !x.knowsPlaceIn(g)):
 		x.Undisclosed, x.Paths = true, []Path{x.pathTo(g, nil)}
-	case place == undefined:
+	case place == logic.Undefined:
 		return nil, v.needView(g)
-	case place == yes:
+	case place == logic.True:
 		x.Member = true
 		x.findPaths(g, nil)
 	case managed && g.Suspended.Has(s.Num):
@@ -108,8 +110,7 @@ type inquiry struct {
 
 // knowsPlaceIn reports whether the subject's suppression lets the caller know their true place in g.
 func (x *inquiry) knowsPlaceIn(g *store.Group) bool {
-	s := x.subject
-	return s != nil && (s.Exposure() <= x.reachIn(g) || s == x.self || x.has(authorizes))
+	return x.KnowsPlace(x.subject, g, policy.ByName)
 }
 
 func (x *inquiry) pathTo(g *store.Group, above []Hop) Path {
@@ -151,7 +152,7 @@ func (x *inquiry) absence(g *store.Group) string {
 	}
 	var nested []*store.Group
 	for n := range g.Nested.All() {
-		nested = append(nested, x.snap.Group(n))
+		nested = append(nested, x.Snap.Group(n))
 	}
 	return "not listed as a direct member, nor through its nested groups: " + listGroups(nested)
 }
@@ -162,7 +163,7 @@ func below(above []Hop, g *store.Group, nested store.GroupNum) []Hop {
 
 // findPaths adds the ways into g that do not depend on g's own conditions.
 func (x *inquiry) findPaths(g *store.Group, above []Hop) {
-	if g.Direct.Has(x.subject.Num) {
+	if x.SeesDirect(x.subject, g) {
 		x.Paths = append(x.Paths, x.pathTo(g, above))
 	}
 	if !x.knowsPlaceIn(g) {
@@ -170,10 +171,10 @@ func (x *inquiry) findPaths(g *store.Group, above []Hop) {
 	}
 	concealed := false
 	for n := range g.Nested.All() {
-		nested := x.snap.Group(n)
+		nested := x.Snap.Group(n)
 		switch {
 		case len(x.Paths) >= maxPaths || !nested.Effective.Has(x.subject.Num):
-		case x.mayView(nested):
+		case x.MayView(nested):
 			x.findPaths(nested, below(above, g, n))
 		default:
 			concealed = true
@@ -187,7 +188,7 @@ func (x *inquiry) findPaths(g *store.Group, above []Hop) {
 
 func (x *inquiry) hasOpenWay(g *store.Group) bool {
 	for n := range g.Nested.All() {
-		if x.placeOf(x.subject, x.snap.Group(n), byName) == yes {
+		if x.PlaceOf(x.subject, x.Snap.Group(n), policy.ByName) == logic.True {
 			return true
 		}
 	}
@@ -204,14 +205,14 @@ func (x *inquiry) findObstacles(g *store.Group, above []Hop) {
 	x.checkConditions(g)
 	if x.knowsPlaceIn(g) {
 		// With no obstacle in sight, a way in would tell of a condition that is not.
-		if len(x.Obstacles) > obstacles || x.manages(g) {
+		if len(x.Obstacles) > obstacles || x.Manages(g) {
 			x.findPaths(g, above)
 		}
 		if len(x.Paths) > paths && len(x.Obstacles) == obstacles {
 			x.obstruct(g, "", "kept out by a required or excluded group whose members you may not view")
 		}
 		for n := range g.Nested.All() {
-			if nested := x.snap.Group(n); x.placeOf(x.subject, nested, byName) == no {
+			if nested := x.Snap.Group(n); x.PlaceOf(x.subject, nested, policy.ByName) == logic.False {
 				x.findObstacles(nested, below(above, g, n))
 			}
 		}
@@ -223,16 +224,21 @@ func (x *inquiry) findObstacles(g *store.Group, above []Hop) {
 
 func (x *inquiry) checkConditions(g *store.Group) {
 	for n := range g.Require.All() {
-		if source := x.snap.Group(n); source.Gone {
+		if source := x.Snap.Group(n); source.Gone {
 			x.obstruct(g, source.ID, fmt.Sprintf("it requires %s, which is gone and counts as empty", source.ID))
-		} else if x.placeOf(x.subject, source, byName) == no {
+		} else if x.PlaceOf(x.subject, source, policy.ByName) == logic.False {
 			x.obstruct(g, source.ID, fmt.Sprintf("it requires %s, which does not list them", source.ID))
 		}
 	}
 	for n := range g.Exclude.All() {
-		if source := x.snap.Group(n); x.placeOf(x.subject, source, byName) == yes {
+		if source := x.Snap.Group(n); x.PlaceOf(x.subject, source, policy.ByName) == logic.True {
 			x.obstruct(g, source.ID, fmt.Sprintf("it excludes %s, which lists them", source.ID))
+		} else if x.knowsPlaceIn(source) && x.MayView(source) && x.SeesDoubt(x.subject, source) {
+			x.obstruct(g, source.ID, fmt.Sprintf("it excludes %s, which had them when it, or a group that it draws on, went", source.ID))
 		}
+	}
+	if !g.Exclude.Empty() && x.knowsPlaceIn(g) && x.Snap.Departed().Has(x.subject.Num) {
+		x.obstruct(g, "", "they have left the people feed, and so pass no exclusion")
 	}
 }
 

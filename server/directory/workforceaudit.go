@@ -47,11 +47,11 @@ type AuditRecord struct {
 var auditTrail = store.NewArchive[AuditRecord]("workforce-audit")
 
 func (d *draft) audit(r AuditRecord) error {
-	r.Time, r.Command = d.d.store.Now().UTC(), d.caller.command
-	if d.self != nil {
-		r.Who, r.WhoUUID = d.self.Member().String(), d.self.UUID.String()
+	r.Time, r.Command = d.d.store.Now().UTC(), d.Author().Process != ""
+	if d.Me != nil {
+		r.Who, r.WhoUUID = d.Me.Member().String(), d.Me.UUID.String()
 	}
-	return auditTrail.Put(&d.change, fmt.Sprintf("%016x%08x", d.snap.Seq(), len(d.change.Rows)), r)
+	return auditTrail.Put(&d.change, fmt.Sprintf("%016x%08x", d.Snap.Seq(), len(d.change.Rows)), r)
 }
 
 // auditInquiry records a query's use of secure data. If it fails, the query must not be answered.
@@ -120,6 +120,6 @@ func (v *View) noteUse(ctx context.Context) {
 			return err
 		}
 		g.Used = now
-		return grants.Put(&d.change, d.self.Name, *g)
+		return grants.Put(&d.change, d.Me.Name, *g)
 	})
 }

@@ -69,7 +69,7 @@ type recordIndex struct {
 }
 
 func (v *View) catalog() (*catalog, error) {
-	kept, revision := &v.d.workforce.catalog, records.Revision(v.snap)
+	kept, revision := &v.d.workforce.catalog, records.Revision(v.Snap)
 	if c := kept.Load(); c != nil && c.revision == revision {
 		return c, nil
 	}
@@ -78,7 +78,7 @@ func (v *View) catalog() (*catalog, error) {
 	if c := kept.Load(); c != nil && c.revision == revision {
 		return c, nil
 	}
-	c, err := v.d.newCatalog(v.snap)
+	c, err := v.d.newCatalog(v.Snap)
 	if err == nil {
 		c.revision = revision
 		kept.Store(c)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/logic"
 )
 
 var recordClasses = []string{"top", workforce.RecordClassName}
@@ -67,4 +68,9 @@ func (e *recordEntry) values(attr *schema.AttributeType, buf []string) Attribute
 }
 
 // decide makes a term on a hidden column Undefined, whether or not it has a value.
-func (e *recordEntry) decide(t *term) (truth, bool) { return undefined, e.hides(t.attr) }
+func (e *recordEntry) decide(t *term) (logic.Truth, bool) {
+	if e.hides(t.attr) {
+		return logic.Undefined, true
+	}
+	return logic.False, false
+}

@@ -57,11 +57,11 @@ func (g *grant) covers(area workforce.Area) bool { return slices.Contains(g.area
 // grant returns the caller's, or nil. Nothing else gives access to workforce
 // data: no service group, and no acting for a holder.
 func (v *View) grant() (*grant, error) {
-	if v.self == nil || v.self.Kind != schema.PersonMember || v.caller.via != nil {
+	if v.Me == nil || v.Me.Kind != schema.PersonMember || v.Author().Via != 0 {
 		return nil, nil
 	}
-	found, held, err := grants.Get(v.snap, v.self.Name)
-	if err != nil || !held || found.Subject != v.self.Num || !found.liveIn(v.snap) {
+	found, held, err := grants.Get(v.Snap, v.Me.Name)
+	if err != nil || !held || found.Subject != v.Me.Num || !found.liveIn(v.Snap) {
 		return nil, err
 	}
 	g := new(found)
@@ -129,16 +129,16 @@ func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerm
 		if err != nil {
 			return err
 		}
-		holder := d.snap.Person(id)
+		holder := d.Snap.Person(id)
 		if holder == nil || holder.State != store.Active {
 			return unknownMember(id.Member())
 		}
-		old, had, err := grants.Get(d.snap, string(id))
+		old, had, err := grants.Get(d.Snap, string(id))
 		if err != nil {
 			return err
 		}
 		g := grant{Grant: Grant{Holder: id, GrantTerms: terms, Granted: now, Confirmed: now}, Subject: holder.Num, Since: holder.Since}
-		if had && old.liveIn(d.snap) {
+		if had && old.liveIn(d.Snap) {
 			g.Used = old.Used
 			d.warn("this replaces the grant that %s had, as %s", id, old.Role)
 		}
@@ -155,7 +155,7 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 	}
 	unseen, loaded := slices.Clone(terms.Agencies), false
 	for _, name := range terms.Universes {
-		x, err := c.universes[name].index(d.snap)
+		x, err := c.universes[name].index(d.Snap)
 		if err != nil {
 			return err
 		}
@@ -180,7 +180,7 @@ func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, erro
 // ConfirmAccess records that a grant is still needed.
 func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy string) (Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) (err error) {
-		if !g.liveIn(d.snap) {
+		if !g.liveIn(d.Snap) {
 			return refuse(Unwilling, "the grant of %s ended when they left; revoke it, or grant anew", id)
 		}
 		g.ApprovedBy, g.Confirmed = approvedBy, d.d.store.Now().UTC()
@@ -196,7 +196,7 @@ func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*dr
 		if err := d.needAdmin("change workforce grants"); err != nil {
 			return err
 		}
-		g, found, err := grants.Get(d.snap, string(id))
+		g, found, err := grants.Get(d.Snap, string(id))
 		if err != nil || !found {
 			return cmp.Or[error](err, refuse(NoSuchObject, "%s has no workforce grant", id))
 		}
@@ -210,8 +210,8 @@ func (v *View) Grants() ([]Grant, error) {
 		return nil, err
 	}
 	all := []Grant{}
-	err := grants.Scan(v.snap, "", func(_ string, g grant) bool {
-		g.Ended = !g.liveIn(v.snap)
+	err := grants.Scan(v.Snap, "", func(_ string, g grant) bool {
+		g.Ended = !g.liveIn(v.Snap)
 		all = append(all, g.Grant)
 		return true
 	})
@@ -260,7 +260,7 @@ func (v *View) DiscardSecureData(ctx context.Context) error {
 		if err := d.needAdmin("discard the secure workforce data"); err != nil {
 			return err
 		}
-		return errors.Join(records.DiscardSecure(d.snap, &d.change), d.audit(AuditRecord{Action: AuditDiscard}))
+		return errors.Join(records.DiscardSecure(d.Snap, &d.change), d.audit(AuditRecord{Action: AuditDiscard}))
 	})
 	return err
 }

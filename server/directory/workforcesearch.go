@@ -117,7 +117,7 @@ func (v *View) enter(u *universe) (*recordEntry, error) {
 	if level == "" {
 		return nil, errNoGrant(u.name)
 	}
-	index, err := u.index(v.snap)
+	index, err := u.index(v.Snap)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func (v *View) enter(u *universe) (*recordEntry, error) {
 	r.probes = level.Secure() && in.involves(in.tested, u, workforce.Secure)
 	r.secure = r.probes || level.Secure() && in.involves(in.asked, u, workforce.Secure)
 	if r.secure && u.sealed && in.key == nil {
-		if in.key, err = v.d.workforce.Key.Read(v.snap); err != nil {
+		if in.key, err = v.d.workforce.Key.Read(v.Snap); err != nil {
 			return nil, explainKey(err)
 		}
 	}

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/schema"
@@ -20,7 +22,7 @@ NetID, app:NAME or group:ID.`,
 	}
 	cmd.AddCommand(
 		groupListCommand(inv), groupShowCommand(inv),
-		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv),
+		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv), groupCutCommand(inv),
 		groupAddCommand(inv), groupRemoveCommand(inv), groupGrantCommand(inv), groupRevokeCommand(inv),
 	)
 	return cmd
@@ -92,14 +94,43 @@ grants and history. Its DN changes, so clients that name it must follow.`,
 
 func groupDeleteCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "delete ID",
-		Short:   "Delete a group that has none under it and that none draws on",
-		Example: "  groupsd group delete u_rlbob_friends --as rlbob",
-		Args:    cobra.ExactArgs(1),
+		Use:   "delete ID",
+		Short: "Delete a group that has none under it and that none draws on",
+		Example: `  groupsd group delete u_rlbob_friends --as rlbob
+  groupsd group delete u_rlbob_friends --cut --as rlbob`,
+		Args: cobra.ExactArgs(1),
 	}
+	cut := cmd.Flags().Bool("cut", false, "first cut off every group that uses it, as 'group cut' does")
 	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, _ []string) error {
-		receipt, err := view.DeleteGroup(s.ctx, id)
+		remove := view.DeleteGroup
+		if *cut {
+			remove = view.CutAndDeleteGroup
+		}
+		receipt, err := remove(s.ctx, id)
 		return s.confirm(receipt, err, "deleted %s", id)
+	})
+	return cmd
+}
+
+func groupCutCommand(inv *invocation) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "cut ID OTHER",
+		Short: "Stop another group from using a group",
+		Long: `Remove every link and role by which OTHER uses ID. That takes the admin role on
+ID, and none on OTHER. 'group show ID' lists its users.
+
+A cut lets no one in. If OTHER excluded ID, today's members of ID stay out of it;
+if it required ID, it has no members. Its admins can then remove the condition.`,
+		Example: "  groupsd group cut u_rlbob_friends u_ann_copy --as rlbob",
+		Args:    cobra.ExactArgs(2),
+	}
+	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
+		other, err := s.config.Site().ParseGroup(strings.TrimPrefix(args[0], "group:"))
+		if err != nil {
+			return err
+		}
+		receipt, err := view.CutGroup(s.ctx, id, other)
+		return s.confirm(receipt, err, "%s no longer uses %s", other, id)
 	})
 	return cmd
 }

@@ -17,12 +17,14 @@ func groupAddCommand(inv *invocation) *cobra.Command {
 		Long: `Add members: all of them, or none if one is refused. MEMBER is a NetID, app:NAME
 or group:ID. Adding one who is already there replaces that membership's end.`,
 		Example: `  groupsd group add u_rlbob_friends ann group:u_rlbob_family --as rlbob
-  groupsd group add uw_pavesci_lab visitor --until 2027-06-30`,
+  groupsd group add uw_pavesci_lab visitor --until 2027-06-30
+  groupsd group add uw_pavesci_lab group:course_2027win-cee320a --follow`,
 		Args: cobra.MinimumNArgs(2),
 	}
 	until := cmd.Flags().String("until", "", "end these memberships at this `TIME`: RFC 3339, or a date for the end of that day")
+	follow := followFlag(cmd)
 	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
-		var edit directory.Edit
+		edit := directory.Edit{Follow: follow()}
 		if cmd.Flags().Changed("until") {
 			if edit.Until, _, err = schema.ParseMoment(*until, s.config.Location()); err != nil {
 				return usageErrorf("--until: %w", err)
@@ -35,6 +37,17 @@ or group:ID. Adding one who is already there replaces that membership's end.`,
 		return s.confirm(receipt, err, "added %s to %s%s", nameFew(edit.Add), id, s.untilText(edit.Until))
 	})
 	return cmd
+}
+
+// followFlag adds --follow to cmd. The function gives nil if the flag is absent.
+func followFlag(cmd *cobra.Command) func() *bool {
+	follow := cmd.Flags().Bool("follow", false, "move the links to these employee or course groups on to their successors when the biennium or term turns; --follow=false stops that")
+	return func() *bool {
+		if !cmd.Flags().Changed("follow") {
+			return nil
+		}
+		return follow
+	}
 }
 
 func groupRemoveCommand(inv *invocation) *cobra.Command {

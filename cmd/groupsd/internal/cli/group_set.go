@@ -58,6 +58,8 @@ func newGroupSettings(cmd *cobra.Command) *groupSettings {
 	}, "public", "restricted", "confidential")
 	g.groups("require", "keep only those who are also in this group `ID` (repeats)", &e.Require)
 	g.groups("exclude", "leave out the members of this group `ID` (repeats)", &e.Exclude)
+	follow := followFlag(cmd)
+	g.readers = append(g.readers, func(*schema.Site) error { e.Follow = follow(); return nil })
 	g.flag("rule", "a rule group's `expression` over the people feed's columns", func(_ *schema.Site, v string) error {
 		if e.Rule = strings.TrimSpace(v); e.Rule == "" {
 			return errors.New("a rule cannot be empty")

@@ -135,14 +135,26 @@ func (s *session) groupFields(g *directory.GroupInfo) (rows [][]string) {
 	field("nests", s.sourceNames(g.Nested)...)
 	field("requires", s.sourceNames(g.Require)...)
 	field("excludes", s.sourceNames(g.Exclude)...)
+	for _, use := range g.UsedBy {
+		field("used by", string(use.By)+" (as "+use.As+")")
+	}
+	for _, warning := range g.Warnings {
+		field("warning", warning)
+	}
 	return rows
 }
 
 func (s *session) sourceNames(sources []directory.Source) (names []string) {
 	for _, source := range sources {
 		name := string(source.ID) + s.untilText(source.Until)
-		if source.Gone {
-			name += " (gone, so empty)"
+		switch {
+		case source.Cut:
+			name += " (cut off)"
+		case source.Gone:
+			name += " (gone)"
+		}
+		if source.Follows {
+			name += " (follows)"
 		}
 		names = append(names, name)
 	}

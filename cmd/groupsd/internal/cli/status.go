@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/replica"
 	"github.com/groupsd/groupsd/sync/event"
 	"github.com/groupsd/groupsd/sync/job"
@@ -32,12 +33,17 @@ func Status(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		crowds, err := s.operator().CrowdLists()
+		if err != nil {
+			return err
+		}
 		if *asJSON {
 			return s.printJSON(struct {
 				Jobs    []site.JobStatus `json:"jobs"`
 				Cluster *replica.Status  `json:"cluster,omitempty"`
 				Events  event.Backlog    `json:"events"`
-			}{statuses, s.site.ClusterStatus(), backlog})
+				Crowds  []schema.GroupID `json:"crowdLists,omitempty"`
+			}{statuses, s.site.ClusterStatus(), backlog, crowds})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
@@ -47,6 +53,13 @@ func Status(inv *invocation) *cobra.Command {
 		s.printCluster(s.site.ClusterStatus())
 		if backlog != (event.Backlog{}) {
 			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
+		}
+		if len(crowds) > 0 {
+			s.linef("")
+			s.linef("groups whose mail reaches an affiliation group or more than 2,000 members (%d):", len(crowds))
+			for _, id := range crowds {
+				s.linef("  %s", id)
+			}
 		}
 		return nil
 	})

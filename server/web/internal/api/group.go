@@ -132,7 +132,15 @@ func (c *call) deleteGroup() (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	receipt, err := c.view.DeleteGroup(c.Context(), g.ID)
+	cut, err := c.choice("cut", "true", "false")
+	if err != nil {
+		return nil, err
+	}
+	remove := c.view.DeleteGroup
+	if cut == "true" {
+		remove = c.view.CutAndDeleteGroup
+	}
+	receipt, err := remove(c.Context(), g.ID)
 	return done(about("group", g), receipt, nil), err
 }
 

@@ -123,11 +123,24 @@ func (v *visit) changeSources() error {
 	if err != nil {
 		return refusal.BadInput(err)
 	}
+	if v.field("action") == "cut" {
+		receipt, err := v.view.CutGroup(v.Context(), g.ID, id)
+		if err != nil {
+			return err
+		}
+		return v.done(v.URL.RequestURI(), string(id)+" no longer uses it.", receipt)
+	}
 	var e directory.Edit
 	add, drop := []schema.GroupID{id}, []schema.GroupID(nil)
 	message := "It now " + v.field("relation") + " " + string(id) + "."
 	if v.field("action") == "drop" {
 		add, drop, message = drop, add, "It no longer "+v.field("relation")+" "+string(id)+"."
+	} else if follow := v.field("follow"); follow != "" {
+		e.Follow = new(follow != "off")
+		message = "The link to " + string(id) + " stays when its period turns."
+		if *e.Follow {
+			message = "It " + v.field("relation") + " " + string(id) + ", and will follow to its successor."
+		}
 	}
 	switch relation := directory.Relation(v.field("relation")); {
 	case relation == directory.Requires:
@@ -140,6 +153,9 @@ func (v *visit) changeSources() error {
 		e.Remove = []schema.Member{id.Member()}
 	default:
 		e.Add = []schema.Member{id.Member()}
+		if at := slices.IndexFunc(g.Nested, func(s directory.Source) bool { return s.ID == id }); at >= 0 && e.Follow != nil {
+			e.Until = g.Nested[at].Until
+		}
 	}
 	return v.edit(g, e, message)
 }

@@ -80,7 +80,11 @@ func (v *visit) changeSettings() error {
 		if strings.TrimSpace(v.field("confirm")) != string(g.ID) {
 			return refusal.New(http.StatusBadRequest, "to delete the group, type its ID: %s", g.ID)
 		}
-		receipt, err := v.view.DeleteGroup(v.Context(), g.ID)
+		remove := v.view.DeleteGroup
+		if v.field("cut") != "" {
+			remove = v.view.CutAndDeleteGroup
+		}
+		receipt, err := remove(v.Context(), g.ID)
 		if err != nil {
 			return err
 		}
