@@ -24,13 +24,8 @@ func groupGrantCommand(inv *invocation) *cobra.Command {
 		Args:              cobra.ExactArgs(3),
 		ValidArgsFunction: completeRole,
 	}
-	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
-		a, err := s.parseAssignment(args[0], args[1])
-		if err != nil {
-			return err
-		}
-		receipt, err := view.EditGroup(s.ctx, id, directory.Edit{Grant: []directory.Assignment{a}})
-		return s.confirm(receipt, err, "%s now has the %s role on %s", a.Member, a.Role, id)
+	cmd.RunE = inv.onRole(cmd, "%s now has the %s role on %s", func(a directory.Assignment) directory.Edit {
+		return directory.Edit{Grant: []directory.Assignment{a}}
 	})
 	return cmd
 }
@@ -43,23 +38,27 @@ func groupRevokeCommand(inv *invocation) *cobra.Command {
 		Args:              cobra.ExactArgs(3),
 		ValidArgsFunction: completeRole,
 	}
-	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
-		a, err := s.parseAssignment(args[0], args[1])
-		if err != nil {
-			return err
-		}
-		receipt, err := view.EditGroup(s.ctx, id, directory.Edit{Revoke: []directory.Assignment{a}})
-		return s.confirm(receipt, err, "%s is no longer given the %s role on %s", a.Member, a.Role, id)
+	cmd.RunE = inv.onRole(cmd, "%s is no longer given the %s role on %s", func(a directory.Assignment) directory.Edit {
+		return directory.Edit{Revoke: []directory.Assignment{a}}
 	})
 	return cmd
 }
 
-func (s *session) parseAssignment(role, member string) (a directory.Assignment, err error) {
-	if a.Role, err = schema.ParseRole(role); err != nil {
-		return a, usageErrorf("%w", err)
-	}
-	a.Member, err = s.config.Site().ParseMember(member)
-	return a, err
+// onRole returns the RunE of a command that takes ID ROLE MEMBER and makes one edit.
+// done is its confirmation, with a %s each for the member, the role and the group.
+func (inv *invocation) onRole(cmd *cobra.Command, done string, edit func(directory.Assignment) directory.Edit) runFunc {
+	return inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
+		role, err := schema.ParseRole(args[0])
+		if err != nil {
+			return usageErrorf("%w", err)
+		}
+		member, err := s.config.Site().ParseMember(args[1])
+		if err != nil {
+			return err
+		}
+		receipt, err := view.EditGroup(s.ctx, id, edit(directory.Assignment{Role: role, Member: member}))
+		return s.confirm(receipt, err, done, member, role, id)
+	})
 }
 
 func completeRole(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {

@@ -72,23 +72,29 @@ func listing[T any](inv *invocation, cmd *cobra.Command, none string, header []s
 	cmd.Args = cobra.NoArgs
 	cmd.RunE = inv.onSite(func(s *session, _ []string) error {
 		items, err := list(s)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case *asJSON:
-			return s.printJSON(items)
-		case len(items) == 0:
-			s.notef("%s", none)
-			return nil
 		}
-		rows := [][]string{header}
-		for _, item := range items {
-			rows = append(rows, row(s, item))
-		}
-		s.table(rows)
-		return nil
+		return printList(s, *asJSON, none, header, items, row)
 	})
 	return cmd
+}
+
+// printList prints items as JSON or as a table, or notes that there are none.
+func printList[T any](s *session, asJSON bool, none string, header []string, items []T, row func(*session, T) []string) error {
+	switch {
+	case asJSON:
+		return s.printJSON(items)
+	case len(items) == 0:
+		s.notef("%s", none)
+		return nil
+	}
+	rows := [][]string{header}
+	for _, item := range items {
+		rows = append(rows, row(s, item))
+	}
+	s.table(rows)
+	return nil
 }
 
 func joined[T ~string](names []T, between string) string {

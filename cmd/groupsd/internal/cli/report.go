@@ -101,33 +101,27 @@ func reportListCommand(inv *invocation) *cobra.Command {
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.asHolder(cmd, func(s *session, view *directory.View, _ []string) error {
 		listed, err := listReports(view)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case *asJSON:
-			return s.printJSON(listed)
-		case len(listed) == 0:
-			s.notef("no reports; save one with 'groupsd report save'")
-			return nil
 		}
-		rows := [][]string{{"FOLDER", "NAME", "UNIVERSE", "FILTER", "COLUMNS", "SCHEDULE"}}
-		for _, r := range listed {
-			filter, schedule := cmp.Or(r.Filter, "-"), "-"
-			if r.FilterHidden {
-				filter = "(hidden: it tests secure data)"
-			}
-			if r.Schedule != nil {
-				schedule = r.Schedule.Cron + " to " + r.Schedule.File
-				if r.Schedule.LastError != "" {
-					schedule += "; the last run failed: " + r.Schedule.LastError
-				}
-			}
-			rows = append(rows, []string{string(r.Folder), r.Name, string(r.Universe), filter, cmp.Or(joined(r.Columns, ","), "*"), schedule})
-		}
-		s.table(rows)
-		return nil
+		return printList(s, *asJSON, "no reports; save one with 'groupsd report save'",
+			[]string{"FOLDER", "NAME", "UNIVERSE", "FILTER", "COLUMNS", "SCHEDULE"}, listed, reportRow)
 	})
 	return cmd
+}
+
+func reportRow(_ *session, r listedReport) []string {
+	filter, schedule := cmp.Or(r.Filter, "-"), "-"
+	if r.FilterHidden {
+		filter = "(hidden: it tests secure data)"
+	}
+	if r.Schedule != nil {
+		schedule = r.Schedule.Cron + " to " + r.Schedule.File
+		if r.Schedule.LastError != "" {
+			schedule += "; the last run failed: " + r.Schedule.LastError
+		}
+	}
+	return []string{string(r.Folder), r.Name, string(r.Universe), filter, cmp.Or(joined(r.Columns, ","), "*"), schedule}
 }
 
 func reportRunCommand(inv *invocation) *cobra.Command {
