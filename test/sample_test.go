@@ -8,28 +8,10 @@ import (
 	"github.com/go-ldap/ldap/v3"
 
 	"github.com/groupsd/groupsd/internal/need"
+	"github.com/groupsd/groupsd/internal/sample"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/test/internal/harness"
 )
-
-var sampleGroups = map[string]string{
-	"uw_org_256_apptdeptbdgt_2015_060600_faculty": "prof",
-	"uw_org_310_apptdeptbdgt_2015_075700_staff":   "quiet staff",
-	"uw_org_267_apptdeptbdgt_2015_061630_studemp": "tutor",
-	"uw_org_208_homedepdbdt_2015_043550_staff":    "quiet",
-
-	"course_2016win-cse142a":        "ferpa mailonly prof stud tutor",
-	"course_2016win-edc-and-i098ab": "",
-	"course_2016spr-info100a":       "stud",
-
-	"uw_staff":     "quiet staff",
-	"uw_faculty":   "emer prof",
-	"uw_students":  "ferpa mailonly stud tutor",
-	"uw_employee":  "prof quiet staff tutor",
-	"uw_member":    "emer ferpa mailonly prof quiet staff stud tutor",
-	"uw_alum":      "tutor",
-	"uw_affiliate": "emer",
-}
 
 var readerGroups = []string{
 	"u_groups_course-read", "u_groups_affiliation-read",
@@ -42,14 +24,14 @@ func TestSampleHasExactlyItsGroups(t *testing.T) {
 	site.Serve()
 	all := site.App("provisioning", append(readerGroups, "u_groups_unsuppressed")...)
 
-	for id, want := range sampleGroups {
+	for id, want := range sample.Groups {
 		wantWords(t, id, site.Members(all, id), want)
 		byMemberOf := site.Search(all, harness.People, "(memberOf="+harness.GroupDN(id)+")", "1.1").Want(0)
 		wantWords(t, "memberOf "+id, harness.Names(byMemberOf.Values("dn")), want)
 	}
 	for _, id := range site.Search(all, harness.Groups, "-s", "one", "groupId").Want(0).Values("groupId") {
 		expected := id == "u" || schema.GroupID(id).Within(schema.ServiceStem)
-		for listed := range sampleGroups {
+		for listed := range sample.Groups {
 			expected = expected || schema.GroupID(listed).Within(schema.GroupID(id))
 		}
 		if !expected {

@@ -33,11 +33,11 @@ func syncAll(c *jobtest.Campus, want job.Result) {
 	}
 }
 
-func rosters(c *jobtest.Campus) map[schema.GroupID]string {
-	all := map[schema.GroupID]string{}
+func rosters(c *jobtest.Campus) map[string]string {
+	all := map[string]string{}
 	for g := range c.Store.Snapshot().Groups(0) {
 		if g.Kind != schema.FedStem {
-			all[g.ID] = c.Members(g.ID)
+			all[string(g.ID)] = c.Members(g.ID)
 		}
 	}
 	return all
@@ -46,25 +46,7 @@ func rosters(c *jobtest.Campus) map[schema.GroupID]string {
 func TestSampleGivesExactlyItsGroups(t *testing.T) {
 	c := newCampus(t)
 	syncAll(c, job.Applied)
-	want := map[schema.GroupID]string{
-		"uw_org_256_apptdeptbdgt_2015_060600_faculty": "prof",
-		"uw_org_310_apptdeptbdgt_2015_075700_staff":   "quiet staff",
-		"uw_org_267_apptdeptbdgt_2015_061630_studemp": "tutor",
-		"uw_org_208_homedepdbdt_2015_043550_staff":    "quiet",
-
-		"course_2016win-cse142a":        "ferpa mailonly prof stud tutor",
-		"course_2016win-edc-and-i098ab": "",
-		"course_2016spr-info100a":       "stud",
-
-		"uw_staff":     "quiet staff",
-		"uw_faculty":   "emer prof",
-		"uw_students":  "ferpa mailonly stud tutor",
-		"uw_employee":  "prof quiet staff tutor",
-		"uw_member":    "emer ferpa mailonly prof quiet staff stud tutor",
-		"uw_alum":      "tutor",
-		"uw_affiliate": "emer",
-	}
-	if got := rosters(c); !maps.Equal(got, want) {
+	if got := rosters(c); !maps.Equal(got, sample.Groups) {
 		t.Errorf("got %q", got)
 	}
 	syncAll(c, job.Unchanged)
