@@ -3,6 +3,7 @@ package test
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,23 +29,29 @@ func groupsMatching(site *harness.Site, as harness.Login, filter string) []strin
 	return site.Search(as, harness.Groups, filter, "groupId").Want(0).Values("groupId")
 }
 
+// startMailRecipe runs Postfix as the page sets it up, with some mailboxes.
+func startMailRecipe(t *testing.T, site *harness.Site, mailboxes string) *harness.Postfix {
+	connection := site.Recipe(mailPage, "Postfix", "ini", "SECRET", followRecipe(site, mailPage, "Postfix"), recipesCA, publicCA(t, site))
+	files := map[string]string{
+		"group-senders":  site.Recipe(mailPage, "group-senders", "sh"),
+		"group-fallback": site.Recipe(mailPage, "group-fallback", "text"),
+		"master.cf":      site.Recipe(mailPage, "master.cf", "text", "groupmail", "nobody"),
+		"main.cf":        site.Recipe(mailPage, "main.cf", "ini"),
+	}
+	for _, table := range []string{"group-addresses.cf", "group-members.cf", "group-guarded.cf", "group-senders.cf"} {
+		files[table] = connection + site.Recipe(mailPage, table, "ini")
+	}
+	return harness.StartPostfix(t, files, strings.Fields(mailboxes+" postmaster")...)
+}
+
 func TestMailThroughPostfix(t *testing.T) {
 	t.Parallel()
 	site := harness.SampleSite(t)
 	server := site.Serve()
 	site.Run("group", "create", "u_prof_lab", "--as", "prof", "--exchange", "on")
-	site.Run("group", "add", "u_prof_lab", "stud", "ferpa", "mailonly", "group:"+healthStaff)
-	connection := site.Recipe(mailPage, "Postfix", "ini", "SECRET", followRecipe(site, mailPage, "Postfix"), recipesCA, publicCA(t, site))
-	files := map[string]string{
-		"group-senders": site.Recipe(mailPage, "group-senders", "sh"),
-		"master.cf":     site.Recipe(mailPage, "master.cf", "text", "groupmail", "nobody"),
-		"main.cf":       site.Recipe(mailPage, "main.cf", "ini"),
-	}
-	for _, table := range []string{"group-members.cf", "group-guarded.cf", "group-senders.cf"} {
-		files[table] = connection + site.Recipe(mailPage, table, "ini")
-	}
+	site.Run("group", "add", "u_prof_lab", "stud", "ferpa", "mailonly", "gone", "group:"+healthStaff)
 	const members = "stud mailonly staff quiet"
-	postfix := harness.StartPostfix(t, files, strings.Fields(members+" ferpa prof emer")...)
+	postfix := startMailRecipe(t, site, members+" ferpa gone prof emer")
 	sent := 0
 	send := func(from, to string, code int, mailboxes string) {
 		t.Helper()
@@ -59,10 +66,11 @@ func TestMailThroughPostfix(t *testing.T) {
 	const lab = "u_prof_lab@example.edu"
 	send("stud@example.edu", lab, 250, members)
 	send("MailOnly@Example.edu", "U_Prof_Lab@Example.edu", 250, members)
-	for _, from := range []string{"emer@example.edu", "ferpa@example.edu", "stud@example.org", "*@example.edu", ""} {
+	for _, from := range []string{"emer@example.edu", "ferpa@example.edu", "gone@example.edu", "stud@example.org", "*@example.edu", ""} {
 		send(from, lab, 554, "")
 	}
 	send("emer@example.edu", "u_prof_lab+news@example.edu", 554, "")
+	send("stud@example.edu", "u_prof_lab+news@example.edu", 250, members)
 	send("emer@example.edu", "prof@example.edu", 250, "prof")
 	send("stud@example.edu", cse142+"@example.edu", 550, "")
 
@@ -78,6 +86,39 @@ func TestMailThroughPostfix(t *testing.T) {
 	send("stud@example.org", lab, 250, members)
 	server.Stop()
 	send("stud@example.org", lab, 451, "")
+}
+
+func TestReportsToASenderNameNoMember(t *testing.T) {
+	t.Parallel()
+	site := harness.SampleSite(t)
+	site.Serve()
+	// Neither mailonly (code 201) nor staff has a mailbox. Whether quiet (code 2) is staff or faculty is hidden.
+	postfix := startMailRecipe(t, site, "stud quiet")
+	for _, c := range []struct{ name, members, require, mailboxes string }{
+		{"many", "mailonly quiet staff", "uw_member", "postmaster quiet"},
+		{"one", "mailonly", "uw_member", "postmaster"},
+		{"passes", "quiet", "uw_staff", "quiet"},
+		{"fails", "quiet", "uw_faculty", "postmaster"},
+		{"hidden", "ferpa", "uw_member", "postmaster"},
+	} {
+		id := "u_prof_" + c.name
+		site.Run("group", "create", id, "--as", "prof", "--exchange", "on", "--senders", "anyone", "--require", c.require)
+		site.Run(append([]string{"group", "add", id}, strings.Fields(c.members)...)...)
+		if code := postfix.SendTraced("stud@example.edu", id+"@example.edu", c.name); code != 250 {
+			t.Errorf("%s: reply %d, want 250", id, code)
+		}
+		wantWords(t, id, postfix.Delivered(c.name), c.mailboxes+" stud")
+	}
+	reports := postfix.Mailbox("stud")
+	if told := regexp.MustCompile(`mailonly|quiet|staff|ferpa|postmaster@|Action: failed`).FindAllString(reports, -1); told != nil {
+		t.Errorf("the sender is told %q:\n%s", told, reports)
+	}
+	if n := strings.Count(reports, "X-Postfix; delivery via group-mail: alias expanded"); n != 5 {
+		t.Errorf("%d of the 5 reports say only that the address was expanded:\n%s", n, reports)
+	}
+	if !strings.Contains(postfix.Mailbox("postmaster"), "mailonly@example.edu") {
+		t.Error("the postmaster is not told of the missing mailbox")
+	}
 }
 
 func TestMailMarks(t *testing.T) {

@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/smtp"
@@ -111,7 +112,33 @@ func StartPostfix(t testing.TB, files map[string]string, mailboxes ...string) *P
 // Send offers a message over SMTP, and returns the reply code: 250 if it was taken.
 func (p *Postfix) Send(from, to, subject string) int {
 	p.t.Helper()
-	err := smtp.SendMail(p.addr, nil, from, []string{to}, []byte("Subject: "+subject+"\r\n\r\nHello.\r\n"))
+	return p.replyCode(smtp.SendMail(p.addr, nil, from, []string{to}, []byte("Subject: "+subject+"\r\n\r\nHello.\r\n")))
+}
+
+// SendTraced is like Send, and asks for a report of every delivery (RFC 3461).
+func (p *Postfix) SendTraced(from, to, subject string) int {
+	p.t.Helper()
+	conn, err := textproto.Dial("tcp", p.addr)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	defer conn.Close()
+	_, _, err = conn.ReadResponse(0)
+	for _, line := range []string{
+		"EHLO localhost", "MAIL FROM:<" + from + ">", "RCPT TO:<" + to + "> NOTIFY=SUCCESS,FAILURE,DELAY", "DATA", "Subject: " + subject + "\r\n\r\nHello.\r\n.",
+	} {
+		if err == nil {
+			err = conn.PrintfLine("%s", line)
+		}
+		if err == nil {
+			_, _, err = conn.ReadResponse(cmp.Or(map[string]int{"DATA": 354}[line], 250))
+		}
+	}
+	return p.replyCode(err)
+}
+
+func (p *Postfix) replyCode(err error) int {
+	p.t.Helper()
 	if reply, ok := errors.AsType[*textproto.Error](err); ok {
 		return reply.Code
 	}
@@ -121,20 +148,37 @@ func (p *Postfix) Send(from, to, subject string) int {
 	return 250
 }
 
-// Delivered waits until every message that was taken has left the queue, and
-// returns, sorted, the mailbox of each copy of the one with a subject.
-func (p *Postfix) Delivered(subject string) (mailboxes []string) {
+// messages waits until every message that was taken has left the queue, and
+// returns the paths of those in the mailboxes that match a pattern.
+func (p *Postfix) messages(mailbox string) []string {
 	p.t.Helper()
 	glob := func(pattern string) []string {
 		paths, _ := filepath.Glob(filepath.Join(p.dir, pattern))
 		return paths
 	}
-	p.Await("an empty queue", func() bool { return len(glob("queue/incoming/*"))+len(glob("queue/active/*")) == 0 })
-	for _, path := range glob("mail/*/new/*") {
+	// One message can give rise to another between two looks, so there is a second round.
+	empty := func() bool { return len(glob("queue/incoming/*"))+len(glob("queue/active/*")) == 0 }
+	p.Await("an empty queue", func() bool { return !slices.Contains([]bool{empty(), empty()}, false) })
+	return glob("mail/" + mailbox + "/new/*")
+}
+
+// Delivered returns, sorted, the mailbox of each copy of the message with a subject, and of each report that quotes it.
+func (p *Postfix) Delivered(subject string) (mailboxes []string) {
+	p.t.Helper()
+	for _, path := range p.messages("*") {
 		if strings.Contains(ReadFile(p.t, path), "\nSubject: "+subject+"\n") {
 			mailboxes = append(mailboxes, filepath.Base(filepath.Dir(filepath.Dir(path))))
 		}
 	}
 	slices.Sort(mailboxes)
 	return mailboxes
+}
+
+// Mailbox returns the text of all that a mailbox has been sent.
+func (p *Postfix) Mailbox(name string) (text string) {
+	p.t.Helper()
+	for _, path := range p.messages(name) {
+		text += ReadFile(p.t, path)
+	}
+	return text
 }
