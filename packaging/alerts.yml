@@ -82,6 +82,12 @@ groups:
         annotations:
           summary: "The {{ $labels.sync }} sync has had no good run for {{ $value | humanizeDuration }}."
 
+      - alert: GroupsdFeedStale
+        expr: min by (job, feed) (groupsd_feed_age_seconds) > max by (job, feed) (groupsd_feed_max_age_seconds)
+        labels: {severity: critical}
+        annotations:
+          summary: "The {{ $labels.feed }} feed is {{ $value | humanizeDuration }} old. Has its export stopped?"
+
       # One node of a cluster takes the events.
       - alert: GroupsdEventsDisconnected
         expr: max by (job) (groupsd_events_connected) == 0

@@ -86,7 +86,7 @@ func reviewAHold(b *browser, site *harness.Site) {
 		site.Try("sync", "course").Want(3)
 	}
 	hold(3)
-	b.open("/jobs").says("held").fits("jobs").click(`[href$=hold]`).says("applied nothing").fits("hold")
+	b.open("/jobs").says("held", "enrollments.csv is").fits("jobs").click(`[href$=hold]`).says("applied nothing").fits("hold")
 	hold(2)
 	b.click("[value=approve]").says("a later run has replaced the hold")
 	b.open("/jobs/course/hold").click("[value=reject]").says("Rejected", "!Review")

@@ -152,6 +152,9 @@ func (r *run) judgeFeeds(p *Plan, known deliveries) (next []delivery) {
 	p.Warnings = nil
 	now := r.report.Started
 	for _, f := range r.report.Feeds {
+		if slices.ContainsFunc(next, func(d delivery) bool { return d.Feed == f.Feed }) {
+			continue // a job may read a feed again, for other columns
+		}
 		last := known.served(f.Feed)
 		this := last.next(f, now)
 		next = append(next, this)

@@ -26,6 +26,15 @@ type Status struct {
 	Current time.Time // when the data that is served was read
 	Held    bool
 	Notes   []string
+	Feeds   []Feed // those behind the data that is served
+}
+
+// Feed tells when a feed was true.
+type Feed struct {
+	Name  string
+	Time  time.Time
+	Age   time.Duration
+	Stale bool // it is past its max_age
 }
 
 // Hold is a run that waits for review.
@@ -34,6 +43,7 @@ type Hold struct {
 	Ran     time.Time
 	Reasons []string
 	Notes   []string
+	Effects []string // on groups that are kept by hand
 	Tallies []Tally
 	Changes []Change
 }

@@ -120,6 +120,11 @@ func (s *session) printReview(r *job.Review, all bool) {
 	for _, remark := range site.Remarks(r.Report) {
 		s.linef("  %s", remark)
 	}
+	if effects := site.Effects(r.Report); all {
+		s.printSome(effects, len(effects), "")
+	} else {
+		s.printSome(effects, reviewLines, "--all")
+	}
 	// Each action has its own allowance, so that many additions cannot crowd out a removal.
 	listed, omitted := map[string]int{}, 0
 	fits := func(kind string, action job.Action) bool {

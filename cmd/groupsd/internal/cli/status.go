@@ -19,7 +19,7 @@ import (
 func Status(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "status",
-		Short:   "Show each job's last run, its result and the age of its data",
+		Short:   "Show each job's last run, its result and the age of its feeds",
 		Example: "  groupsd status",
 		Args:    cobra.NoArgs,
 	}
@@ -37,6 +37,7 @@ func Status(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		s.advise()
 		if *asJSON {
 			return s.printJSON(struct {
 				Jobs    []site.JobStatus `json:"jobs"`
@@ -50,6 +51,7 @@ func Status(inv *invocation) *cobra.Command {
 			rows = append(rows, s.statusRow(status))
 		}
 		s.table(rows)
+		s.printFeeds(statuses)
 		s.printCluster(s.site.ClusterStatus())
 		if backlog != (event.Backlog{}) {
 			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
@@ -90,6 +92,30 @@ func (s *session) statusRow(status site.JobStatus) []string {
 		note = fmt.Sprintf("invalid rows: %d, warnings: %d", invalid, warnings)
 	}
 	return []string{status.Job, s.campusTime(last.Started), string(last.Result), age, note}
+}
+
+func (s *session) printFeeds(statuses []site.JobStatus) {
+	rows := [][]string{{"FEED AGE", "FEED", "DATED", "NOTE"}}
+	for _, status := range statuses {
+		for _, f := range status.Feeds {
+			note := ""
+			if f.Stale() {
+				note = "past its max_age: has its export stopped?"
+			}
+			rows = append(rows, []string{roughAge(time.Duration(f.AgeSeconds) * time.Second), f.Name, s.campusTime(f.Time), note})
+		}
+	}
+	if len(rows) > 1 {
+		s.linef("")
+		s.table(rows)
+	}
+}
+
+// advise warns of each newer default that the site goes without.
+func (s *session) advise() {
+	for _, advice := range s.config.Advice() {
+		s.notef("warning: %s", advice)
+	}
 }
 
 func roughAge(d time.Duration) string {

@@ -20,8 +20,9 @@ func Sync(inv *invocation) *cobra.Command {
 		Use:   "sync [JOB...]",
 		Short: "Bring people and groups in step with the feeds",
 		Long: `Run the named jobs, or every job whose feeds exist or that has run before. Each
-job applies whole or not at all. One that would remove too much is held for
-review (see 'groupsd held'), and the command then exits with status 3.`,
+job applies whole or not at all. One that would change too much, or whose feeds
+are old or damaged, is held for review (see 'groupsd held'), and the command
+then exits with status 3.`,
 		Example: "  groupsd sync\n  groupsd sync course --as-of 2027-01-04 --dry-run",
 	}
 	asOf := cmd.Flags().String("as-of", "", "take this `date` (YYYY-MM-DD) as today")
@@ -56,6 +57,7 @@ func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
 	if len(jobs) == 0 {
 		return fmt.Errorf("there are no feeds in %s; start with people.csv", site.FeedsDir(s.site.Dir))
 	}
+	s.advise()
 	progress := progressLine{inv: s.invocation, since: time.Now()}
 	if s.StderrIsTerminal {
 		opts.Progress = progress.show

@@ -16,6 +16,18 @@ func (inv *invocation) printReport(r *job.Report) {
 	}
 	inv.linef("%s: %s", r.Job, headlineOf(r))
 	inv.printAccount(r)
+	inv.printSome(site.Effects(r), reviewNames, "--json")
+}
+
+// printSome indents the first lines, and names the flag that gives the rest.
+func (inv *invocation) printSome(lines []string, most int, flag string) {
+	for i, line := range lines {
+		if i == most {
+			inv.linef("  and %d more, which %s lists", len(lines)-i, flag)
+			return
+		}
+		inv.linef("  %s", line)
+	}
 }
 
 func headlineOf(r *job.Report) string {

@@ -97,6 +97,9 @@ func (s *Server) Start() (err error) {
 			s.Stop()
 		}
 	}()
+	for _, advice := range s.Config.Advice() {
+		s.Log.Warn().Msg(advice)
+	}
 	published := AddressesPath(s.Dir)
 	os.Remove(published) // left by a crash
 	for _, start := range s.services() {

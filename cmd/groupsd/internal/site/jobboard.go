@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
@@ -30,6 +31,9 @@ func (b jobBoard) Statuses(v *directory.View) ([]jobs.Status, error) {
 	var statuses []jobs.Status
 	for _, state := range states {
 		status := jobs.Status{Job: state.Job, Current: state.Current, Held: state.Hold != nil}
+		for _, f := range state.Feeds {
+			status.Feeds = append(status.Feeds, jobs.Feed{Name: f.Name, Time: f.Time, Age: time.Duration(f.AgeSeconds) * time.Second, Stale: f.Stale()})
+		}
 		if state.Hold != nil {
 			status.Notes = slices.Clone(state.Hold.Reasons)
 		}
@@ -58,7 +62,7 @@ func (b jobBoard) Hold(ctx context.Context, v *directory.View, name string) (*jo
 	if err != nil {
 		return nil, reviewRefusal(err)
 	}
-	hold := &jobs.Hold{Job: r.Job, ID: r.HoldID, Ran: r.Started, Reasons: r.Reasons, Notes: Remarks(r.Report)}
+	hold := &jobs.Hold{Job: r.Job, ID: r.HoldID, Ran: r.Started, Reasons: r.Reasons, Notes: Remarks(r.Report), Effects: Effects(r.Report)}
 	tally := func(what string, t job.Tally) {
 		if t != (job.Tally{Before: t.Before}) {
 			hold.Tallies = append(hold.Tallies, jobs.Tally{What: what, Before: t.Before, Added: t.Added, Changed: t.Changed, Removed: t.Removed + t.Expired})

@@ -2,6 +2,9 @@ package site
 
 import (
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/sync/course"
@@ -31,10 +34,16 @@ func (s *Site) Runner(cfg *config.Config) *job.Runner {
 	}
 }
 
-// CheckedRunner is like Runner for a run: it refuses a query that no job would read.
+// CheckedRunner is like Runner for a run: it refuses a query or a max_age for a feed that no job reads.
 func (s *Site) CheckedRunner(cfg *config.Config) (*job.Runner, error) {
 	runner := s.Runner(cfg)
-	return runner, cfg.SQL.Covers(feedsOf(runner))
+	feeds := feedsOf(runner)
+	for _, name := range slices.Sorted(maps.Keys(cfg.Feeds.MaxAge)) {
+		if !slices.Contains(feeds, name) {
+			return nil, fmt.Errorf("feeds.max_age.%s is not a feed: use %s", name, strings.Join(feeds, ", "))
+		}
+	}
+	return runner, cfg.SQL.Covers(feeds)
 }
 
 // Strays names the files among the feeds that none of the runner's jobs reads.
@@ -45,32 +54,6 @@ func feedsOf(runner *job.Runner) (feeds []string) {
 		feeds = append(feeds, j.Feeds()...)
 	}
 	return feeds
-}
-
-// JobStatus is where one job stands.
-type JobStatus struct {
-	Job string `json:"job"`
-	job.State
-	// AgeSeconds is the age of the data that is served, if there is any.
-	AgeSeconds *int64 `json:"age_seconds,omitempty"`
-}
-
-// JobStatuses tells of every job, from one moment.
-func (s *Site) JobStatuses(cfg *config.Config) ([]JobStatus, error) {
-	snap := s.Store.Snapshot()
-	var statuses []JobStatus
-	for _, j := range s.Runner(cfg).Jobs {
-		state, err := job.StateOf(snap, j.Name())
-		if err != nil {
-			return nil, err
-		}
-		status := JobStatus{Job: j.Name(), State: state}
-		if !state.Current.IsZero() {
-			status.AgeSeconds = new(max(0, int64(s.Store.Now().Sub(state.Current).Seconds())))
-		}
-		statuses = append(statuses, status)
-	}
-	return statuses, nil
 }
 
 // Remarks lists what should be mended in the feeds of a run.
@@ -93,4 +76,12 @@ func Remarks(r *job.Report) (remarks []string) {
 		remarks = append(remarks, fmt.Sprintf("warning: %d more", r.MoreWarnings))
 	}
 	return remarks
+}
+
+// Effects words what a run would do to the self-service groups.
+func Effects(r *job.Report) (lines []string) {
+	for _, e := range r.Effects {
+		lines = append(lines, fmt.Sprintf("self-service group %s has %d, would lose %d and gain %d", e.ID, e.Before, e.Lost, e.Gained))
+	}
+	return lines
 }

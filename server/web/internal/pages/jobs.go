@@ -3,6 +3,7 @@ package pages
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web/jobs"
@@ -65,4 +66,15 @@ func (v *visit) settleHold() error {
 		return err
 	}
 	return v.done("/jobs", message, directory.Receipt{})
+}
+
+func age(d time.Duration) string {
+	const day = 24 * time.Hour
+	switch {
+	case d >= 2*day:
+		return count(int(d/day), "day")
+	case d >= time.Hour:
+		return count(int(d/time.Hour), "hour")
+	}
+	return count(int(d/time.Minute), "minute")
 }

@@ -71,6 +71,7 @@ func parseTemplates(zone *time.Location) map[string]*template.Template {
 		"add":        func(a, b int) int { return a + b },
 		"when":       func(t time.Time) string { return t.In(zone).Format("2 Jan 2006, 15:04") },
 		"until":      func(t time.Time) string { return untilText(t.In(zone)) },
+		"age":        age,
 		"stems":      stems,
 		"wrappable":  wrappable,
 		"sentence":   sentence,
