@@ -28,19 +28,13 @@ type unixGroup struct {
 	members []string
 }
 
-// startNslcd runs nslcd and returns its socket. Its paths are fixed, so it gets
-// a mount namespace in which they lead to a temporary folder.
+// startNslcd runs nslcd and returns its socket.
 func startNslcd(t *testing.T, config string) string {
 	t.Helper()
-	nslcd, unshare := need.Program(t, "nslcd", "nslcd"), need.Program(t, "unshare", "util-linux")
-	if harness.Run(t, harness.Command(unshare, "--mount", "true")).Status != 0 {
-		need.Skip(t, "nslcd needs a mount namespace, which this user may not make")
-	}
-	dir := harness.PublicDir(t)
+	nslcd, dir := need.Program(t, "nslcd", "nslcd"), harness.PublicDir(t)
 	mustDo(t, os.Mkdir(filepath.Join(dir, "nslcd"), 0o755))
-	harness.WriteFile(t, filepath.Join(dir, "conf"), config)
-	p := harness.Start(t, harness.Command(unshare, "--mount", "--propagation=private", "sh", "-ec",
-		`mount -n --bind "$1/conf" /etc/nslcd.conf; mount -n --bind "$1" /run; exec "$2" --debug`, "sh", dir, nslcd))
+	mounts := harness.Mounts{"/etc/nslcd.conf": harness.WriteFile(t, filepath.Join(dir, "conf"), config), "/run": dir}
+	p := harness.Start(t, mounts.Command(t, nslcd, "--debug"))
 	socket := filepath.Join(dir, "nslcd", "socket")
 	p.Await("nslcd's socket", func() bool {
 		conn, err := net.Dial("unix", socket)
@@ -91,7 +85,7 @@ func TestNslcdRecipe(t *testing.T) {
 	site.Run("group", "create", "u_prof_lab", "--as", "prof")
 	site.Run("group", "add", "u_prof_lab", "prof", "stud", "ferpa")
 	site.App("robot", "u_prof_lab")
-	socket := startNslcd(t, site.Recipe("unix.md", "nslcd", "text", "SECRET", followRecipe(site, "unix.md", "nslcd"), recipesCA, site.CA()))
+	socket := startNslcd(t, site.Recipe("unix.md", "nslcd", "text", "SECRET", followRecipe(site, "unix.md", "Registering a host"), recipesCA, site.CA()))
 	only := func(groups []unixGroup, name, members string) unixGroup {
 		t.Helper()
 		if len(groups) != 1 || groups[0].name != name {
