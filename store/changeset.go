@@ -54,7 +54,11 @@ type ChangeSet struct {
 
 // NetIDChange gives someone who is or was in the people feed another NetID. They
 // keep all that they have, and gain the places of a Placeholder that held it.
-type NetIDChange struct{ From, To schema.NetID }
+type NetIDChange struct {
+	From, To schema.NetID
+	// Merge takes an Active holder of To for the same person, who gains their places and roles.
+	Merge bool
+}
 
 // Author tells who made a change.
 type Author struct {

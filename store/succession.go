@@ -153,11 +153,14 @@ func (d *draft) rename(changes []NetIDChange) error {
 	}
 	heirs := map[SubjectNum]SubjectNum{}
 	for i, c := range changes {
-		if holder := d.Person(c.To); holder != nil && holder.State != Placeholder {
+		if holder := d.Person(c.To); holder != nil && holder.State != Placeholder && (holder.State != Active || !c.Merge) {
 			return fmt.Errorf("%s cannot become %s, which is someone else's NetID", c.From, c.To)
 		} else if holder != nil {
 			heirs[holder.Num] = nums[i]
-			d.editSubject(holder.Num).State = Retired
+			if holder.State == Active {
+				d.passRoles(holder.Num, nums[i])
+			}
+			d.erase(d.editSubject(holder.Num), Retired)
 		}
 		s := d.editSubject(nums[i])
 		s.Name, s.NameModified = detach(string(c.To)), d.time
@@ -169,7 +172,25 @@ func (d *draft) rename(changes []NetIDChange) error {
 	return nil
 }
 
-// fold gives each Placeholder's places to its heir, and retires it.
+func (d *draft) passRoles(from, to SubjectNum) {
+	for n := range d.curated.All() {
+		links := *d.Group(n).Links
+		if !slices.ContainsFunc(links.Grants, func(grant Grant) bool { return grant.Subject == from }) {
+			continue
+		}
+		links.Grants = slices.Clone(links.Grants)
+		for i := range links.Grants {
+			if grant := &links.Grants[i]; grant.Subject == from {
+				grant.Subject = to
+			}
+		}
+		slices.SortFunc(links.Grants, compareGrants)
+		links.Grants = slices.Compact(links.Grants)
+		d.setLinks(d.editGroup(n), links)
+	}
+}
+
+// fold gives the places of each Placeholder, or merged person, to its heir, and retires it.
 func (d *draft) fold(heirs map[SubjectNum]SubjectNum) {
 	if len(heirs) == 0 {
 		return

@@ -49,7 +49,7 @@ func TestARenamedPersonKeepsAll(t *testing.T) {
 	f := examSite(t)
 	was := *f.Snapshot().Person("ann")
 	f.groups(GroupChange{ID: "other", Create: &Creation{Kind: schema.CourseGroup}, Add: members("ann2"), Promote: []schema.NetID{"ann2"}})
-	f.change(&ChangeSet{Renames: []NetIDChange{{"ann", "ann2"}, {"bob", "cy"}, {"cy", "bob"}}})
+	f.change(&ChangeSet{Renames: []NetIDChange{{From: "ann", To: "ann2"}, {From: "bob", To: "cy"}, {From: "cy", To: "bob"}}})
 	snap := f.groups(GroupChange{ID: "class", Add: members("ann")}) // a feed that is behind
 	f.want(t, "class", "ann2 bob cy")
 	f.want(t, "exam", "bob cy")
@@ -57,7 +57,7 @@ func TestARenamedPersonKeepsAll(t *testing.T) {
 	if is.UUID != was.UUID || snap.Person("ann") != nil || snap.Bearer("ann") != is || !snap.GroupByID("other").Instructors.Has(is.Num) {
 		t.Errorf("ann2 is %+v, and was %+v", is, was)
 	}
-	if _, err := f.try(&ChangeSet{Renames: []NetIDChange{{"ann2", "bob"}}}); err == nil {
+	if _, err := f.try(&ChangeSet{Renames: []NetIDChange{{From: "ann2", To: "bob"}}}); err == nil {
 		t.Error("a NetID in use was taken")
 	}
 	if snap = f.change(&ChangeSet{People: people("ann")}); !snap.MemberOf(snap.Bearer("ann").Num).Empty() {
@@ -90,7 +90,7 @@ func TestAReissuedNetIDOwnsNothingUntilNamedAgain(t *testing.T) {
 	got := []string{
 		owned("ann bob", ChangeSet{}),
 		owned("ann bob", ChangeSet{Retire: members("ann"), People: people("ann")}),
-		owned("bob", ChangeSet{Renames: []NetIDChange{{"bob", "rob"}}}),
+		owned("bob", ChangeSet{Renames: []NetIDChange{{From: "bob", To: "rob"}}}),
 		owned("ann bob", ChangeSet{People: people("bob")}),
 	}
 	if want := []string{"ann bob", "bob", "rob", "ann"}; !slices.Equal(got, want) {
@@ -140,7 +140,7 @@ func TestOnlyWhatIsNewNeedsTheNewFormat(t *testing.T) {
 	snap := f.groups(GroupChange{ID: "class", Add: members("zed")})
 	for want, changes := range map[int][]ChangeSet{
 		1: {{Leave: []schema.NetID{"ann"}}, {People: people("abe")}, {People: people("zed"), format: 1}, {Groups: []GroupChange{{ID: "class", Delete: true}}}},
-		2: {{People: people("zed")}, {Renames: []NetIDChange{{"ann", "x"}}}, {Groups: []GroupChange{{ID: "exam", Follow: []schema.GroupID{"class"}}}}},
+		2: {{People: people("zed")}, {Renames: []NetIDChange{{From: "ann", To: "x"}}}, {Groups: []GroupChange{{ID: "exam", Follow: []schema.GroupID{"class"}}}}},
 	} {
 		for _, c := range changes {
 			if d, err := snap.apply(&c); err != nil || d.needs != want {

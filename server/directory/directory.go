@@ -36,6 +36,7 @@ type Directory struct {
 	failures *throttle
 
 	workforce workforceState
+	grantKeys atomic.Pointer[grantKeys]
 	upstream  PasswordCheck
 }
 

@@ -44,11 +44,11 @@ type schedule struct {
 	Subject   store.SubjectNum `json:"subject"`
 	Since     store.Stamp      `json:"since"`
 	ReportKey string           `json:"reportKey"`
+
+	key string
 }
 
 var schedules = store.NewTable[schedule]("workforce-schedule")
-
-func (s *schedule) key() string { return string(s.Owner) + "\x00" + s.ReportKey }
 
 func (s *schedule) allowedBy(g *grant) bool {
 	return g != nil && !g.Role.Secure() && g.Subject == s.Subject && g.Since == s.Since
@@ -88,7 +88,7 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 		if d.level(g, r.Universe) == "" {
 			return errNoGrant(r.Universe)
 		}
-		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name)}
+		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name), g.schedulePrefix() + folder.key(r.Name)}
 		if err := workforce.CheckName(s.File); err != nil {
 			return refuse(NamingViolation, "give the file a name without a folder; %v", err)
 		}
@@ -100,7 +100,7 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 			return refuse(AlreadyExists, "another of your schedules writes %s", s.File)
 		}
 		s.Next = cmp.Or(asked.Next.UTC(), next)
-		return cmp.Or(errCron, err, schedules.Put(&d.change, s.key(), s))
+		return cmp.Or(errCron, err, schedules.Put(&d.change, s.key, s))
 	})
 	return s.ReportSchedule, err
 }
@@ -131,23 +131,21 @@ func (v *View) ReportSchedules() ([]ReportSchedule, error) {
 		return nil, err
 	}
 	own := []ReportSchedule{}
-	err = schedules.Scan(v.Snap, string(g.Holder)+"\x00", func(_ string, s schedule) bool {
+	err = eachSchedule(v.Snap, g.schedulePrefix(), func(s schedule) {
 		if s.allowedBy(g) {
 			own = append(own, s.ReportSchedule)
 		}
-		return true
 	})
 	return own, err
 }
 
 func (d *draft) stopSchedules(which func(*schedule) bool) error {
 	stopped := 0
-	err := schedules.Scan(d.Snap, "", func(key string, s schedule) bool {
+	err := eachSchedule(d.Snap, "", func(s schedule) {
 		if which(&s) {
-			schedules.Delete(&d.change, key)
+			schedules.Delete(&d.change, s.key)
 			stopped++
 		}
-		return true
 	})
 	if stopped > 0 {
 		d.warn("report schedules stopped: %d", stopped)
@@ -161,11 +159,10 @@ func (d *draft) stopSchedules(which func(*schedule) bool) error {
 func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) ([]ReportSchedule, error) {
 	var due []schedule
 	now := d.store.Now().UTC()
-	err := schedules.Scan(d.store.Snapshot(), "", func(_ string, s schedule) bool {
+	err := eachSchedule(d.store.Snapshot(), "", func(s schedule) {
 		if !s.Next.After(now) {
 			due = append(due, s)
 		}
-		return true
 	})
 	var ran []ReportSchedule
 	for i := 0; i < len(due) && err == nil; i++ {
@@ -184,7 +181,7 @@ func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deli
 func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) (*schedule, error) {
 	owner := d.View(policy.ByCommand(s.Subject, s.Since))
 	g, errGrant := owner.grant()
-	_, stands, err := schedules.Get(owner.Snap, s.key())
+	_, stands, err := schedules.Get(owner.Snap, s.key)
 	if err := errors.Join(errGrant, err); err != nil || !stands || !s.allowedBy(g) {
 		return nil, err
 	}
@@ -202,15 +199,16 @@ func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Loca
 // settleSchedule stores done, or removes the schedule if that is nil, unless it was changed meanwhile.
 func (d *Directory) settleSchedule(ctx context.Context, was schedule, done *schedule) error {
 	_, err := d.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		if now, found, err := schedules.Get(snap, was.key()); err != nil || !found || now != was {
+		now, found, err := schedules.Get(snap, was.key)
+		if now.key, now.Owner = was.key, was.Owner; err != nil || !found || now != was {
 			return nil, err
 		}
 		c := &store.ChangeSet{Author: store.Author{Process: "reports"}}
 		if done == nil {
-			schedules.Delete(c, was.key())
+			schedules.Delete(c, was.key)
 			return c, nil
 		}
-		return c, schedules.Put(c, was.key(), *done)
+		return c, schedules.Put(c, was.key, *done)
 	})
 	return err
 }

@@ -120,6 +120,6 @@ func (v *View) noteUse(ctx context.Context) {
 			return err
 		}
 		g.Used = now
-		return grants.Put(&d.change, d.Me.Name, *g)
+		return grants.Put(&d.change, g.key, *g)
 	})
 }

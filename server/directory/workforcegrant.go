@@ -42,6 +42,7 @@ type grant struct {
 	Subject store.SubjectNum `json:"subject"`
 	Since   store.Stamp      `json:"since"`
 
+	key   string
 	areas []workforce.Area
 }
 
@@ -60,8 +61,8 @@ func (v *View) grant() (*grant, error) {
 	if v.Me == nil || v.Me.Kind != schema.PersonMember || v.Author().Via != 0 {
 		return nil, nil
 	}
-	found, held, err := grants.Get(v.Snap, v.Me.Name)
-	if err != nil || !held || found.Subject != v.Me.Num || !found.liveIn(v.Snap) {
+	found, held, err := v.grantOf(v.Me)
+	if err != nil || !held || !found.liveIn(v.Snap) {
 		return nil, err
 	}
 	g := new(found)
@@ -133,16 +134,19 @@ func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerm
 		if holder == nil || holder.State != store.Active {
 			return unknownMember(id.Member())
 		}
-		old, had, err := grants.Get(d.Snap, string(id))
+		old, had, err := d.grantOf(holder)
+		if err == nil && !had {
+			old.key, err = newGrantKey(d.Snap, holder)
+		}
 		if err != nil {
 			return err
 		}
-		g := grant{Grant: Grant{Holder: id, GrantTerms: terms, Granted: now, Confirmed: now}, Subject: holder.Num, Since: holder.Since}
+		g := grant{Grant: Grant{Holder: id, GrantTerms: terms, Granted: now, Confirmed: now}, Subject: holder.Num, Since: holder.Since, key: old.key}
 		if had && old.liveIn(d.Snap) {
 			g.Used = old.Used
 			d.warn("this replaces the grant that %s had, as %s", id, old.Role)
 		}
-		return errors.Join(d.warnOfEmptyAgencies(terms), grants.Put(&d.change, string(id), g), d.stopSchedules(func(s *schedule) bool { return s.Owner == id && !s.allowedBy(&g) }),
+		return errors.Join(d.warnOfEmptyAgencies(terms), grants.Put(&d.change, g.key, g), d.stopSchedules(func(s *schedule) bool { return s.under(&g) && !s.allowedBy(&g) }),
 			d.audit(AuditRecord{Action: AuditGrant, Holder: id, Terms: &terms}))
 	})
 }
@@ -171,8 +175,8 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 // RevokeAccess removes a grant, whether or not it has ended, and stops its holder's schedules.
 func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) error {
-		grants.Delete(&d.change, string(id))
-		return errors.Join(d.stopSchedules(func(s *schedule) bool { return s.Owner == id }),
+		grants.Delete(&d.change, g.key)
+		return errors.Join(d.stopSchedules(func(s *schedule) bool { return s.under(&g) }),
 			d.audit(AuditRecord{Action: AuditRevoke, Holder: id, Terms: &g.GrantTerms}))
 	})
 }
@@ -187,7 +191,7 @@ func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy st
 		if g.GrantTerms, err = g.tidy(g.Confirmed); err != nil {
 			return err
 		}
-		return errors.Join(grants.Put(&d.change, string(id), g), d.audit(AuditRecord{Action: AuditConfirm, Holder: id, Terms: &g.GrantTerms}))
+		return errors.Join(grants.Put(&d.change, g.key, g), d.audit(AuditRecord{Action: AuditConfirm, Holder: id, Terms: &g.GrantTerms}))
 	})
 }
 
@@ -196,7 +200,7 @@ func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*dr
 		if err := d.needAdmin("change workforce grants"); err != nil {
 			return err
 		}
-		g, found, err := grants.Get(d.Snap, string(id))
+		g, found, err := grantNamed(d.Snap, id)
 		if err != nil || !found {
 			return cmp.Or[error](err, refuse(NoSuchObject, "%s has no workforce grant", id))
 		}
@@ -210,11 +214,11 @@ func (v *View) Grants() ([]Grant, error) {
 		return nil, err
 	}
 	all := []Grant{}
-	err := grants.Scan(v.Snap, "", func(_ string, g grant) bool {
+	err := eachGrant(v.Snap, func(g grant) {
 		g.Ended = !g.liveIn(v.Snap)
 		all = append(all, g.Grant)
-		return true
 	})
+	slices.SortStableFunc(all, func(a, b Grant) int { return cmp.Compare(a.Holder, b.Holder) })
 	return all, err
 }
 

@@ -1,0 +1,68 @@
+package directory
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
+)
+
+// RenamePerson gives someone another NetID, for a service administrator. They keep
+// all that they have. If the people feed has already dropped the old NetID and
+// brought the new one, the two are made one person again.
+//
+// Their groups keep their IDs: a client that denies by a group's name would
+// otherwise let its members in.
+func (v *View) RenamePerson(ctx context.Context, from, to schema.NetID) (Receipt, error) {
+	return v.update(ctx, func(d *draft) error {
+		if err := d.needAdmin("change a person's NetID"); err != nil {
+			return err
+		}
+		if _, err := schema.ParseNetID(string(to)); err != nil {
+			return refuse(NamingViolation, "%v", err)
+		}
+		person, holder := d.Snap.Person(from), d.Snap.Person(to)
+		rename := store.NetIDChange{From: from, To: to}
+		switch bearer := d.Snap.Bearer(from); {
+		case person == nil && bearer != nil:
+			return refuse(NoSuchObject, "%s has already become %s", from, bearer.Name)
+		case person == nil || person.State == store.Placeholder:
+			return refuse(NoSuchObject, "%s is not in the people feed, and has not left it within the days of grace", from)
+		case person == holder:
+			return refuse(Unwilling, "%s already has that NetID", from)
+		case d.Snap.GroupByID(schema.GroupID(to)) != nil && !d.Snap.GroupByID(schema.GroupID(to)).Kind.Fed():
+			return refuse(NamingViolation, "%s is the name of a group: rename the group first", to)
+		case holder == nil:
+			if earlier := d.Snap.Bearer(to); earlier != nil && earlier != person {
+				d.warn("%s was the NetID of %s; a feed that still uses it for them will give their places to %s", to, earlier.Name, from)
+			}
+		case holder.State == store.Placeholder:
+			if d.Snap.Departed().Has(holder.Num) { // other feeds' leftovers of an earlier holder
+				d.change.Retire = []schema.Member{to.Member()}
+			}
+		case !arrivedInPlaceOf(holder, person):
+			return refuse(AlreadyExists, "%s is someone else's NetID; it can be joined to %s only if it entered the people feed when or after %s left", to, from, from)
+		default:
+			rename.Merge, d.change.People = true, []schema.Person{holder.Person()}
+			if holder.Login != nil {
+				d.change.Logins = []store.LoginChange{{Subject: to.Member(), Login: *holder.Login}}
+			}
+			d.warn("%s had already left the people feed, which ended their password and any workforce grant", from)
+		}
+		d.change.Renames, d.change.Reason = []store.NetIDChange{rename}, "changed a NetID"
+		for n := range d.Snap.Curated().All() {
+			if g := d.Snap.Group(n); strings.Contains(g.Rule, strconv.Quote(string(from))) {
+				d.warn("the rule of %s names %s: change it before the next sync", g.ID, from)
+			}
+		}
+		return nil
+	})
+}
+
+// arrivedInPlaceOf reports whether two people were never in the feed together. Leaving
+// erases a name, so NameModified dates it by the same clock as Created.
+func arrivedInPlaceOf(arrival, leaver *store.Subject) bool {
+	return arrival.State == store.Active && leaver.State == store.Left && arrival.Created >= leaver.NameModified
+}
