@@ -20,10 +20,14 @@ type Row struct {
 	fault      Problem
 	faultAtEnd bool
 	misshapen  bool
+	rejected   []string
 }
 
 // Valid reports whether every cell read so far could be read.
 func (r *Row) Valid() bool { return r.fault.Cause == "" }
+
+// Rejected returns the columns whose cells could not be read so far.
+func (r *Row) Rejected() []string { return slices.Clip(r.rejected) }
 
 // Misshapen reports that the row has too few or too many cells, so that any of
 // them may stand in the wrong column.
@@ -83,6 +87,9 @@ func (r *Row) Problem(column, cause string) Problem {
 func (r *Row) Reject(column, cause string) {
 	if r.Valid() {
 		r.fault = r.Problem(column, cause)
+	}
+	if column != "" {
+		r.rejected = append(r.rejected, column)
 	}
 	r.faultAtEnd = r.faultAtEnd || column != "" && r.MayBeCut(column)
 }

@@ -40,6 +40,10 @@ func basisOf(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Fe
 	for _, m := range change.Retire {
 		person(schema.NetID(m.Name))
 	}
+	for _, r := range change.Renames {
+		person(r.From)
+		person(r.To)
+	}
 	b := basis{People: sum.Sum64(), Groups: make([]uint64, len(change.Groups)), Enrollments: enrollments}
 	for i := range change.Groups {
 		if g := snap.GroupByID(change.Groups[i].ID); g != nil {
@@ -104,6 +108,9 @@ func digest(change *store.ChangeSet) (string, error) {
 	encoder := json.NewEncoder(sum)
 	err := errors.Join(encodeEach(encoder, change.Retire), encodeEach(encoder, change.People), encodeEach(encoder, change.Leave),
 		encodeEach(encoder, change.Groups), encodeEach(encoder, change.Rows))
+	if len(change.Renames) > 0 { // a hold without any keeps its ID across an upgrade
+		err = errors.Join(err, encodeEach(encoder, change.Renames))
+	}
 	return hex.EncodeToString(sum.Sum(nil)[:6]), err
 }
 

@@ -91,6 +91,7 @@ func (g *Groups) Set(want Group) {
 	for n := range surplus.All() {
 		if s := p.Snapshot.Subject(n); want.Keep != nil && want.Keep(schema.NetID(s.Name)) {
 			p.Skip("removals of members whom an invalid row may stand for", 1)
+			p.NoteSheltered(s)
 		} else {
 			c.Remove, leaving = append(c.Remove, s.Member()), append(leaving, n)
 		}

@@ -55,6 +55,7 @@ type Plan struct {
 	harms []harm
 	// objections are reasons for a hold that no limit governs.
 	objections []string
+	sheltered  []store.SubjectNum
 }
 
 type harm struct {
@@ -96,6 +97,9 @@ type Account struct {
 	Stems        Tally `json:"stems,omitzero"`
 	// LinksMoved counts the links that followed a group to its successor.
 	LinksMoved int `json:"links_moved,omitempty"`
+
+	// Renamed counts the people whose NetID changes.
+	Renamed int `json:"renamed,omitempty"`
 
 	Skipped  []Skip   `json:"skipped,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`

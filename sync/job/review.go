@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/identity"
 )
 
 // Review is a held run with its change. It names people and rosters, so it is
@@ -20,12 +21,13 @@ type Review struct {
 // Action is what a change does to a person or a group.
 type Action string
 
-// The actions. Retire ends for good someone who left earlier.
+// The actions. Retire ends for good someone who left earlier, or whose NetID passes to another.
 const (
 	Add    Action = "add"
 	Change Action = "change"
 	Remove Action = "remove"
 	Retire Action = "retire"
+	Rename Action = "rename"
 )
 
 // PersonChange is what would happen to one person.
@@ -56,12 +58,26 @@ func newReview(snap *store.Snapshot, report *Report, change *store.ChangeSet) *R
 	for _, id := range change.Leave {
 		r.PersonChanges = append(r.PersonChanges, PersonChange{NetID: id, Action: Remove})
 	}
+	// was holds who will have each NetID that changes hands; nil is someone new.
+	was := map[schema.NetID]*store.Subject{}
 	for _, m := range change.Retire {
+		was[schema.NetID(m.Name)] = nil
 		r.PersonChanges = append(r.PersonChanges, PersonChange{NetID: schema.NetID(m.Name), Action: Retire})
+	}
+	for _, c := range change.Renames {
+		was[c.From] = nil
+		r.PersonChanges = append(r.PersonChanges, PersonChange{c.From, Rename, []string{fmt.Sprintf("NetID %q to %q", c.From, c.To)}})
+	}
+	for _, c := range change.Renames {
+		was[c.To] = snap.Person(c.From)
 	}
 	for _, p := range change.People {
 		c := PersonChange{NetID: p.NetID, Action: Add}
-		if s := snap.Person(p.NetID); s != nil && s.State == store.Active {
+		s, moved := was[p.NetID]
+		if !moved {
+			s = snap.Person(p.NetID)
+		}
+		if s != nil && s.State == store.Active {
 			c.Action, c.Fields = Change, changedFields(s.Person(), p)
 		}
 		r.PersonChanges = append(r.PersonChanges, c)
@@ -73,6 +89,10 @@ func newReview(snap *store.Snapshot, report *Report, change *store.ChangeSet) *R
 }
 
 func changedFields(was, is schema.Person) (fields []string) {
+	if identity.Of(&was) != identity.Of(&is) {
+		fields = append(fields, "person_id is set")
+	}
+	was.NetID, was.Extra, is.Extra = is.NetID, identity.Without(was.Extra), identity.Without(is.Extra)
 	text := func(v reflect.Value) string {
 		if a, ok := reflect.TypeAssert[schema.Affiliations](v); ok {
 			return strings.Join(a.Names(), " ")

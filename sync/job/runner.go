@@ -111,6 +111,8 @@ type run struct {
 	haste haste
 	// delivered is what to remember of the feeds, by the last plan.
 	delivered []delivery
+	// sheltered are those of the last plan.
+	sheltered []store.SubjectNum
 }
 
 var errOvertaken = errors.New("a run that began later has already finished, so this one's feeds may be out of date")
@@ -162,6 +164,7 @@ func (r *run) plan(snap *store.Snapshot, state record, planner Planner) (*store.
 	}
 	warnOfStranded(p)
 	r.enrollments, r.delivered = p.Enrollments, r.judgeFeeds(p, state.feeds)
+	r.sheltered = p.sheltered
 	report := &r.report
 	report.Account, report.Reasons, report.HoldID = p.Account, r.Guards.judge(p, report.Feeds), ""
 	if !state.Current.IsZero() {
@@ -232,7 +235,7 @@ func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, e
 		state.Current, state.feeds.Served, state.feeds.AsOf = r.report.Started, r.delivered, r.report.AsOf
 		dropHold(change, r.job.Name(), &state)
 	}
-	return change, state.put(change, r.job.Name())
+	return change, errors.Join(r.keepSheltered(snap, change), state.put(change, r.job.Name()))
 }
 
 func (r *run) overtaken(snap *store.Snapshot, state State) bool {

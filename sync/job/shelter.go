@@ -54,10 +54,13 @@ func (d *Doubts) Shelter(snap *store.Snapshot) Shelter {
 	for _, row := range d.rows {
 		names := row.names
 		if row.guessed {
-			names = slices.DeleteFunc(slices.Clone(names), func(id schema.NetID) bool { return snap.Person(id) == nil })
+			names = slices.DeleteFunc(slices.Clone(names), func(id schema.NetID) bool { return snap.Bearer(id) == nil })
 		}
 		for _, scope := range row.scopes {
 			for _, id := range names {
+				if bearer := snap.Bearer(id); bearer != nil {
+					id = schema.NetID(bearer.Name)
+				}
 				s[place{id, scope}] = true
 			}
 			if len(names) == 0 && scope != Everywhere {

@@ -32,6 +32,7 @@ type criterion struct {
 }
 
 type test struct {
+	name   string
 	column func(*schema.Person) string
 	values []string
 	negate bool
@@ -83,7 +84,7 @@ func compile(source Criterion, gives schema.Affiliations, extra []string) (crite
 			}
 			continue
 		}
-		t := test{column: columnOf(name, extra), negate: negate}
+		t := test{name: name, column: columnOf(name, extra), negate: negate}
 		if t.column == nil {
 			return c, fmt.Errorf("%q is not a column that a criterion can test; a site's own must be in extra_columns", name)
 		}
@@ -144,20 +145,27 @@ func columnOf(name string, extra []string) func(*schema.Person) string {
 	return textColumns[name]
 }
 
-func (c *classifier) affiliations(p *schema.Person) (found schema.Affiliations) {
-	fails := func(t test) bool {
-		value := t.column(p)
-		loose, ok := c.loose[value]
-		if !ok {
-			loose = schema.FoldLoosely(value)
-			c.loose[value] = loose
-		}
-		return slices.Contains(t.values, loose) == t.negate
+func (c *classifier) fold(value string) string {
+	loose, ok := c.loose[value]
+	if !ok {
+		loose = schema.FoldLoosely(value)
+		c.loose[value] = loose
 	}
+	return loose
+}
+
+// affiliations returns those that a row gives whatever its unreadable columns hold, and those that it might give.
+func (c *classifier) affiliations(p *schema.Person, unreadable []string) (sure, possible schema.Affiliations) {
+	unknown := func(t test) bool { return slices.Contains(unreadable, t.name) }
+	fails := func(t test) bool { return !unknown(t) && slices.Contains(t.values, c.fold(t.column(p))) == t.negate }
 	for _, k := range c.criteria {
-		if found&(k.gives|k.noneOf) == 0 && (k.anyOf == 0 || found&k.anyOf != 0) && !slices.ContainsFunc(k.tests, fails) {
-			found |= k.gives
+		if sure&(k.gives|k.noneOf) != 0 || k.anyOf != 0 && possible&k.anyOf == 0 || slices.ContainsFunc(k.tests, fails) {
+			continue
 		}
+		if possible&k.noneOf == 0 && (k.anyOf == 0 || sure&k.anyOf != 0) && !slices.ContainsFunc(k.tests, unknown) {
+			sure |= k.gives
+		}
+		possible |= k.gives
 	}
-	return found
+	return sure, possible
 }

@@ -13,6 +13,8 @@ type Config struct {
 	GraceDays int `toml:"grace_days"`
 	// ExtraColumns are further required columns, kept for rules.
 	ExtraColumns []string `toml:"extra_columns"`
+	// IgnoredValues are worker types, levels and statuses that are known to give no affiliation.
+	IgnoredValues []string `toml:"ignored_values,omitempty"`
 	// Affiliations replaces the built-in criteria of each affiliation that it names.
 	Affiliations map[string][]Criterion `toml:"affiliations,omitempty"`
 }

@@ -42,7 +42,7 @@ func (pl *planning) hideAtOnce(u *job.Urgent) error {
 			continue
 		}
 		early, known := pl.early[s.Num]
-		person := s.Person()
+		person := pl.Snapshot.Subject(s.Num).Person() // a change of NetID waits
 		if person.Suppression = stricter(s.Suppression, code); person.Suppression != s.Suppression {
 			u.Change.People = append(u.Change.People, person)
 		} else if !known || !lifts(code, early.Was) {

@@ -43,23 +43,32 @@ type census struct {
 	peopleJob
 	today time.Time
 	// time is the feed's own.
-	time       time.Time
-	classifier *classifier
+	time         time.Time
+	file         string
+	classifier   *classifier
+	vocabularies []*vocabulary
 
 	roll job.Roll
 	rows []*entry // by position on the roll
 	// traces holds what could identify the people of rows whose NetID is in doubt.
-	traces       map[string]bool
+	traces map[string]bool
+	// misshapen holds the NetIDs of rows whose cells may stand in the wrong columns.
+	misshapen    []schema.NetID
 	unknownCodes []feed.Problem
 	cut          *cutCode
 }
 
+// entry is all that the feed says of one NetID.
 type entry struct {
 	schema.Person
+	id   string // the person_id, if any
 	line int
-	// invalid is set if any row of the NetID is. Only Suppression then counts.
-	invalid bool
-	code    request
+	code request
+	// jobs holds each row, if there are several, until they are merged.
+	jobs []schema.Person
+	// invalid is set if any row is, and unlisted if any has a value that no criterion lists.
+	invalid, unlisted bool
+	doubt             doubt
 }
 
 // cutCode is a suppression code at the very end of a file with no last line end.
@@ -74,38 +83,52 @@ func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time
 	if err != nil {
 		return nil, err
 	}
-	c := &census{peopleJob: j, today: today, classifier: classifier, traces: map[string]bool{}}
+	c := &census{peopleJob: j, today: today, classifier: classifier, vocabularies: classifier.vocabularies(j.config), traces: map[string]bool{}}
 	spec := feed.Spec{Feed: name, Required: slices.Concat(required, j.config.ExtraColumns), Optional: optional}
+	if !slices.Contains(spec.Required, idColumn) {
+		spec.Optional = append(slices.Clip(optional), idColumn)
+	}
 	summary, err := feeds.Read(ctx, spec, c.take)
-	c.time = summary.Time
+	c.time, c.file = summary.Time, summary.Name
+	for _, id := range c.misshapen {
+		if at, listed := c.roll.Find(id); listed { // the row may be another of their jobs
+			c.rows[at].invalid, c.rows[at].doubt.possible = true, schema.AllAffiliations
+		}
+	}
+	for _, e := range c.rows {
+		if e.jobs != nil {
+			e.Person, e.jobs = merge(e.jobs, j.config.ExtraColumns), nil
+		}
+		e.Suppression = e.code.whole()
+	}
 	return c.plan, err
 }
 
 func (c *census) take(row *feed.Row) {
-	e := &entry{Person: c.readPerson(row), line: row.Line()}
+	e := &entry{Person: c.readPerson(row), id: readID(row), line: row.Line()}
 	if e.NetID == "" {
 		row.Reject("netid", "it is empty")
 	}
 	if e.NetID == "" || row.Misshapen() {
 		c.trace(row)
+		c.misshapen = append(c.misshapen, e.NetID)
 		return
 	}
 	e.code = c.readSuppression(row, e.NetID)
-	e.Suppression = e.code.whole()
-	e.Affiliations = c.classifier.affiliations(&e.Person)
-	e.invalid = !row.Valid()
+	e.invalid, e.doubt.unreadable = !row.Valid(), row.Rejected()
+	if slices.Contains(e.doubt.unreadable, idColumn) { // it may be someone under a new NetID
+		c.trace(row)
+	}
+	e.Affiliations, e.doubt.possible = c.classifier.affiliations(&e.Person, e.doubt.unreadable)
 	at := c.roll.Add(e.NetID)
 	if int(at) == len(c.rows) {
 		c.rows = append(c.rows, e)
-		return
+	} else {
+		c.rows[at].addRow(row, e)
 	}
-	first := c.rows[at]
-	if e.Person != first.Person {
-		row.Reject("netid", fmt.Sprintf("line %d also has %s, with other values", first.line, e.NetID))
+	if c.countUnlisted(&e.Person) {
+		c.rows[at].unlisted = true
 	}
-	first.invalid = first.invalid || !row.Valid()
-	first.code = first.code.join(e.code)
-	first.Suppression = first.code.whole()
 }
 
 func (c *census) readPerson(row *feed.Row) schema.Person {

@@ -46,7 +46,8 @@ func TestAffiliations(t *testing.T) {
 		{Sponsored: "no-vpn"}:       "affiliate",
 		{Retired: true}:             "",
 	} {
-		if got := strings.Join(classifier.affiliations(&p).Names(), " "); got != want {
+		sure, _ := classifier.affiliations(&p, nil)
+		if got := strings.Join(sure.Names(), " "); got != want {
 			t.Errorf("%+v has %q, want %q", p, got, want)
 		}
 	}
@@ -103,12 +104,12 @@ func TestReissuedNetIDDoesNotInheritFromOtherFeeds(t *testing.T) {
 
 func TestInvalidRowsCostNothing(t *testing.T) {
 	for what, edit := range map[string][2]string{
-		"bad flag":        {"On Leave,N", "Terminated,perhaps"},
+		"bad flag":        {"On Leave,N", "On Leave,perhaps"},
 		"error value":     {"On Leave", "#N/A"},
 		"unquoted comma":  {"Sam,Ito", "Sam,Ito, Jr"},
 		"no NetID":        {"\nstaff,", "\n,"},
 		"garbled NetID":   {"\nstaff,personal,,Sam", "\n#REF!,personal,,Samuel"},
-		"differing twice": {"\nstaff,", "\nSTAFF,,,Sam,Ito,,,,,,,,,,,,,,,,0\nstaff,"},
+		"differing twice": {"\nstaff,", "\nSTAFF,,,Pam,Ito,,,,,,,,,,,,,,,,0\nstaff,"},
 	} {
 		t.Run(what, func(t *testing.T) {
 			c := synced(t)
@@ -177,7 +178,8 @@ func TestEveryWorkerTypeAndStudentLevel(t *testing.T) {
 		t.Fatal(err)
 	}
 	check := func(p schema.Person, want string) {
-		if got := strings.Join(classifier.affiliations(&p).Names(), " "); got != want {
+		sure, _ := classifier.affiliations(&p, nil)
+		if got := strings.Join(sure.Names(), " "); got != want {
 			t.Errorf("%+v has %q, want %q", p, got, want)
 		}
 	}

@@ -2,6 +2,7 @@ package people
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/identity"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -18,64 +20,90 @@ type planning struct {
 	*census
 	*job.Plan
 	// stored holds the Active person, if any, at each position on the roll.
-	stored []*store.Subject
-	early  map[store.SubjectNum]earlyCode
+	stored  []*store.Subject
+	early   map[store.SubjectNum]earlyCode
+	leavers map[store.SubjectNum]string
+	// kept are not on the roll, and stay as they are. waiting are on it, with a person_id that is in doubt.
+	kept, waiting map[schema.NetID]bool
+	// slipped is set once the run is held for person_ids in the wrong rows.
+	slipped bool
 	// hiddenByUnknown counts those whom an unknown code would hide.
 	hiddenByUnknown int
 }
 
 func sortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps.Keys(m)) }
 
-func (c *census) plan(p *job.Plan) error {
+// plan first settles who has which NetID, and then compares the rest on the state that this leaves.
+func (c *census) plan(p *job.Plan) (err error) {
+	pl := &planning{census: c, Plan: p, kept: map[schema.NetID]bool{}, waiting: map[schema.NetID]bool{}}
+	if pl.early, err = readBySubject(earlyCodes, p.Snapshot); err != nil {
+		return err
+	}
+	if pl.leavers, err = readBySubject(leaverIDs, p.Snapshot); err != nil {
+		return err
+	}
+	if err := errors.Join(pl.awaitRenames(), pl.followIDs()); err != nil {
+		return err
+	}
+	pl.retireExpired()
+	before, retire := p.Snapshot, p.Change.Retire
+	if len(retire)+len(p.Change.Renames) > 0 {
+		if p.Snapshot, err = before.Preview(p.Change); err != nil {
+			return err
+		}
+	}
+	p.Change.Retire = nil
+	err = pl.compare()
+	p.Snapshot, p.Change.Retire, p.Urgent = before, retire, pl.hideAtOnce
+	return err
+}
+
+func (pl *planning) compare() error {
+	c, p := pl.census, pl.Plan
 	if err := c.checkCut(p.Snapshot); err != nil {
 		return err
 	}
+	pl.stored = make([]*store.Subject, len(c.rows))
+	kept := 0
+	for s := range p.Snapshot.People(0) {
+		if s.State != store.Active {
+			continue
+		}
+		id := schema.NetID(s.Name)
+		switch at, listed := c.roll.Find(id); {
+		case listed:
+			pl.stored[at] = s
+		case pl.kept[id] || len(c.traces) > 0 && c.traced(new(s.Person())):
+			pl.kept[id] = true
+			kept++
+			p.NoteSheltered(s)
+		default:
+			p.Change.Leave, p.Change.LeftOn = append(p.Change.Leave, id), c.today
+		}
+		p.People.Before++
+		if suppresses(pl.judgedCode(s)) {
+			p.Suppressions.Before++
+		}
+	}
+	p.People.Removed += len(p.Change.Leave)
+	p.Renamed = len(p.Change.Renames)
+	p.CountHarm("change the NetIDs of %s people", p.Renamed, p.People.Before)
+	p.Skip("removals of people whom an invalid row may stand for", kept)
+	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
 	// people holds each person on the roll as the run leaves them; nil if they are left out.
 	people := make([]*schema.Person, len(c.rows))
-	stored := make([]*store.Subject, len(c.rows))
-	early, err := readBySubject(earlyCodes, p.Snapshot)
-	if err != nil {
-		return err
-	}
-	pl := &planning{census: c, Plan: p, stored: stored, early: early}
-	p.Urgent = pl.hideAtOnce
-	kept := map[schema.NetID]bool{}
-	for s := range p.Snapshot.People(0) {
-		at, listed := c.roll.Find(schema.NetID(s.Name))
-		switch {
-		case s.State == store.Left && c.today.After(s.Since.Time().AddDate(0, 0, c.config.GraceDays)):
-			p.Change.Retire = append(p.Change.Retire, s.Member())
-			p.People.Expired++
-		case s.State != store.Active:
-		case listed:
-			stored[at] = s
-		case len(c.traces) > 0 && c.traced(new(s.Person())):
-			kept[schema.NetID(s.Name)] = true
-		default:
-			p.Change.Leave, p.Change.LeftOn = append(p.Change.Leave, schema.NetID(s.Name)), c.today
-		}
-		if s.State == store.Active {
-			p.People.Before++
-			if suppresses(pl.judgedCode(s)) {
-				p.Suppressions.Before++
-			}
-		}
-	}
-	c.retireRemnants(p)
-	p.People.Removed = len(p.Change.Leave)
-	p.Skip("removals of people whom an invalid row may stand for", len(kept))
-	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
 	for at, e := range c.rows {
-		people[at] = pl.planPerson(e, stored[at])
+		people[at] = pl.planPerson(e, pl.stored[at])
 	}
 	pl.forgetEarlyCodes()
-	pl.hiddenByUnknown = c.countHarms(p, people, stored)
-	c.planGroups(p, people, kept)
+	pl.hiddenByUnknown = c.countHarms(p, people, pl.stored)
+	c.planGroups(p, people, pl.kept)
+	c.reportUnlisted(p)
 	for _, problem := range c.unknownCodes {
 		p.Warnf("%s", problem)
 	}
 	c.reportClashes(p)
-	return nil
+	return pl.rememberLeavers(people)
 }
 
 // countHarms counts those whom a garbled or lost column would drop from every
@@ -103,35 +131,55 @@ func (c *census) countHarms(p *job.Plan, people []*schema.Person, stored []*stor
 	return hidden
 }
 
-// retireRemnants starts a reissued NetID afresh. Other feeds may have gone on
-// naming its earlier holder, and a course that froze meanwhile would pass to the
-// new one. Their jobs put back the places that they still give.
-func (c *census) retireRemnants(p *job.Plan) {
-	for former := range p.Snapshot.Retired() {
-		s := p.Snapshot.Named(former.Member())
-		if s == nil || s.State != store.Placeholder {
+// retireExpired ends those whose days of grace are over, and starts a reissued NetID
+// afresh. Other feeds may have gone on naming its earlier holder, and a course that
+// froze meanwhile would pass to the new one. Their jobs put back the places that they still give.
+func (pl *planning) retireExpired() {
+	for n := range pl.Snapshot.Departed().All() {
+		s := pl.Snapshot.Subject(n)
+		at, listed := pl.roll.Find(schema.NetID(s.Name))
+		switch {
+		case pl.expired(s):
+			pl.People.Expired++
+		case s.State != store.Placeholder || !listed || pl.rows[at].invalid && !pl.renamedTo(s.Name):
 			continue
 		}
-		if at, listed := c.roll.Find(schema.NetID(s.Name)); listed && !c.rows[at].invalid {
-			p.Change.Retire = append(p.Change.Retire, s.Member())
-		}
+		pl.Change.Retire = append(pl.Change.Retire, s.Member())
 	}
 }
 
-// planPerson returns the person as the run leaves them. An invalid row changes
-// nothing, except that its request for more privacy is honoured.
+func (pl *planning) renamedTo(name string) bool {
+	return slices.ContainsFunc(pl.Change.Renames, func(r store.NetIDChange) bool { return string(r.To) == name })
+}
+
+// planPerson returns the person as the run leaves them. No one arrives by an invalid row.
 func (pl *planning) planPerson(e *entry, stored *store.Subject) *schema.Person {
-	p, person := pl.Plan, &e.Person
+	p, person, id := pl.Plan, &e.Person, e.id
+	if pl.waiting[e.NetID] {
+		e = new(*e)
+		e.invalid, e.doubt.disputed = true, true
+	}
 	switch {
-	case stored == nil && e.invalid:
+	case e.invalid && stored == nil:
 		return nil
-	case stored == nil:
-		p.People.Added++
-	default:
-		if e.invalid {
-			person = new(stored.Person())
-			person.Suppression = stricter(person.Suppression, e.Suppression)
+	case e.invalid:
+		was := stored.Person()
+		was.Extra = identity.Without(was.Extra)
+		person = pl.salvage(e, was)
+		p.NoteSheltered(stored)
+	}
+	if id == "" || e.doubt.disputed {
+		if s := p.Snapshot.Person(e.NetID); s != nil {
+			id = pl.idOf(s)
 		}
+	}
+	if id != "" {
+		person = new(*person)
+		person.Extra = identity.With(person.Extra, id)
+	}
+	if stored == nil {
+		p.People.Added++
+	} else {
 		if code := stricter(stored.Suppression, person.Suppression); code != person.Suppression && pl.outranked(stored) {
 			person = new(*person)
 			person.Suppression = code

@@ -1,0 +1,70 @@
+package people
+
+import (
+	"slices"
+
+	"github.com/groupsd/groupsd/schema"
+)
+
+// doubt tells how far a person's invalid rows can be believed.
+type doubt struct {
+	unreadable []string // columns
+	// possible holds the affiliations that the rows might give if all could be read.
+	possible schema.Affiliations
+	// disputed is set if it is not known whose rows they are.
+	disputed bool
+}
+
+// salvage returns what can be read of an invalid entry, and the rest as it was.
+// Its code may only hide more.
+func (c *census) salvage(e *entry, was schema.Person) *schema.Person {
+	p := e.Person
+	if e.doubt.disputed {
+		p = was
+		p.Affiliations = 0
+	}
+	p.Affiliations |= was.Affiliations & e.doubt.possible
+	p.Suppression = stricter(was.Suppression, e.Suppression)
+	if e.doubt.disputed {
+		return &p
+	}
+	for _, column := range e.doubt.unreadable {
+		restore(&p, &was, column)
+	}
+	p.Extra = ""
+	for _, column := range c.config.ExtraColumns {
+		from := e.Extra
+		if slices.Contains(e.doubt.unreadable, column) {
+			from = was.Extra
+		}
+		p.Extra = p.Extra.With(column, from.Get(column))
+	}
+	return &p
+}
+
+// restore copies one built-in column.
+func restore(to, from *schema.Person, column string) {
+	field := func(p *schema.Person) any {
+		return map[string]any{
+			"netid_type": &p.Type, "owners": &p.Owners, "given_name": &p.GivenName, "family_name": &p.FamilyName,
+			"mail": &p.Mail, "phone": &p.Phone, "address": &p.Address, "title": &p.Title, "department": &p.Department,
+			"worker_type": &p.WorkerType, "worker_status": &p.WorkerStatus, "contingent": &p.Contingent, "retired": &p.Retired,
+			"academic_appointment": &p.AcademicAppointment, "academic_affiliate": &p.AcademicAffiliate, "sponsored": &p.Sponsored,
+			"student_level": &p.StudentLevel, "student_status": &p.StudentStatus, "semesters_completed": &p.SemestersCompleted,
+		}[column]
+	}
+	switch to := field(to).(type) {
+	case *string:
+		copyInto(to, field(from))
+	case *bool:
+		copyInto(to, field(from))
+	case *int:
+		copyInto(to, field(from))
+	}
+}
+
+func copyInto[T any](to *T, from any) {
+	if value, ok := from.(*T); ok {
+		*to = *value
+	}
+}
