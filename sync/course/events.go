@@ -8,6 +8,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/sync/internal/identity"
 	"github.com/groupsd/groupsd/sync/internal/mark"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -28,6 +29,11 @@ type news struct {
 // readNews puts on the roll everyone whom the news concerns.
 func (t *timetable) readNews(snap *store.Snapshot, calendar Calendar) (*news, error) {
 	n := &news{enrolled: map[schema.GroupID]map[job.Person]bool{}, living: map[schema.GroupID]bool{}, fed: map[string]bool{}}
+	names, err := identity.NamesIn(snap)
+	if err != nil {
+		return nil, err
+	}
+	latest := map[mark.Place]mark.Mark{} // someone who was renamed may have a mark under each NetID
 	return n, mark.Each(snap, "", func(p mark.Place, m mark.Mark) {
 		if term, _, _ := splitID(p.Group); calendar.Frozen(term, m.Day.Time()) {
 			return
@@ -35,7 +41,11 @@ func (t *timetable) readNews(snap *store.Snapshot, calendar Calendar) (*news, er
 		if !m.Drop && m.Outranks(t.sectionsRead.Time) {
 			n.living[p.Group] = true
 		}
-		if m.Outranks(t.enrollmentsRead.Time) {
+		if p.NetID = names.Meant(p.NetID, m.Rank.Time()); p.NetID != "" && m.Outranks(t.enrollmentsRead.Time) {
+			if other, found := latest[p]; found {
+				m, _ = other.Succeed(m)
+			}
+			latest[p] = m
 			if n.enrolled[p.Group] == nil {
 				n.enrolled[p.Group] = map[job.Person]bool{}
 			}

@@ -16,6 +16,10 @@ func (t *timetable) plan(p *job.Plan) error {
 	if err != nil {
 		return err
 	}
+	renamed, err := t.roll.Renamed(p.Snapshot, t.enrollmentsRead.Time)
+	if err != nil {
+		return err
+	}
 	news, err := t.readNews(p.Snapshot, calendar)
 	if err != nil {
 		return err
@@ -30,6 +34,8 @@ func (t *timetable) plan(p *job.Plan) error {
 		case !calendar.offered(c.Term, t.today):
 			p.Skip("sections of past quarters", 1)
 		default:
+			c = new(*c)
+			c.members, c.instructors = renamed.Present(c.members), renamed.Present(c.instructors)
 			groups.Set(job.Group{
 				ID: c.id, Kind: schema.CourseGroup, Profile: t.profile(c),
 				Members: news.members(c), Instructors: c.instructors, Keep: t.keeper(shelter, c),

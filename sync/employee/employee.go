@@ -64,6 +64,7 @@ type payroll struct {
 	columns []string
 	// file is what messages call the appointments.
 	file string
+	time time.Time // the appointments' own
 
 	warnings                            []string
 	oldBudgets, nameless, otherCodeRows int
@@ -101,7 +102,7 @@ func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Ti
 		return nil, err
 	}
 	read, err := feeds.Read(ctx, appointmentsFeed, p.takeAppointment)
-	p.file = read.Name
+	p.file, p.time = read.Name, read.Time
 	return p.plan, err
 }
 

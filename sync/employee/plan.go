@@ -9,7 +9,25 @@ import (
 	"github.com/groupsd/groupsd/sync/job"
 )
 
+// present returns the payroll with everyone under the NetID that they have in snap.
+func (p *payroll) present(snap *store.Snapshot) (*payroll, error) {
+	renamed, err := p.roll.Renamed(snap, p.time)
+	if len(renamed) == 0 {
+		return p, err
+	}
+	present := *p
+	present.serving, present.rosters = renamed.Present(p.serving), map[rosterKey][]job.Person{}
+	for key, members := range p.rosters {
+		present.rosters[key] = renamed.Present(members)
+	}
+	return &present, err
+}
+
 func (p *payroll) plan(plan *job.Plan) error {
+	p, err := p.present(plan.Snapshot)
+	if err != nil {
+		return err
+	}
 	groups := job.NewGroups(plan, &p.roll)
 	staffing := staffing{p, p.doubts.Shelter(plan.Snapshot), newWorkers(plan.Snapshot, p.config)}
 	plan.Turned = bienniumOf(p.today) > bienniumOf(plan.LastRead)

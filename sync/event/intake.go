@@ -10,6 +10,7 @@ import (
 
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/course"
+	"github.com/groupsd/groupsd/sync/internal/identity"
 	"github.com/groupsd/groupsd/sync/internal/mark"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -118,6 +119,7 @@ type batch struct {
 	snap     *store.Snapshot
 	now      time.Time
 	calendar course.Calendar
+	names    identity.Names
 	fed      map[course.Term]time.Time
 	// marks holds those that the batch writes.
 	marks  map[mark.Place]mark.Mark
@@ -126,6 +128,9 @@ type batch struct {
 
 func (b *batch) plan(events []event) (_ *store.ChangeSet, err error) {
 	if b.calendar, err = course.StoredCalendar(b.snap); err != nil {
+		return nil, err
+	}
+	if b.names, err = identity.NamesIn(b.snap); err != nil {
 		return nil, err
 	}
 	for _, e := range events {
@@ -180,13 +185,16 @@ func (b *batch) take(e event) (*int, error) {
 	next := mark.Mark{Drop: e.drop, Time: store.StampOf(e.time), Day: store.StampOf(day), Received: store.StampOf(b.now)}
 	next.Rank = min(next.Time, store.StampOf(b.now.Add(time.Duration(b.Config.MaxAhead))))
 
+	if e.NetID = b.names.Meant(e.NetID, e.time); e.NetID == "" {
+		return &b.result.Stale, nil
+	}
 	member, fixed := b.standing(e.Place)
 	last, found := b.marks[e.Place]
 	if found {
 		member = !last.Drop
 	} else {
 		var err error
-		if last, found, err = mark.Get(b.snap, e.Place); err != nil {
+		if last, found, err = b.storedMark(e.Place); err != nil {
 			return nil, err
 		}
 	}
@@ -207,6 +215,23 @@ func (b *batch) take(e event) (*int, error) {
 		return &b.result.Unchanged, nil
 	}
 	return &b.result.Applied, nil
+}
+
+// storedMark returns the latest mark of a place, under any NetID that its person has had.
+func (b *batch) storedMark(p mark.Place) (last mark.Mark, found bool, err error) {
+	if s := b.snap.Person(p.NetID); s == nil || s.NameModified == s.Created { // never renamed
+		return mark.Get(b.snap, p)
+	}
+	err = mark.Each(b.snap, p.Group, func(other mark.Place, m mark.Mark) {
+		if b.names.Meant(other.NetID, m.Rank.Time()) != p.NetID {
+			return
+		}
+		if found {
+			m, _ = last.Succeed(m)
+		}
+		last, found = m, true
+	})
+	return last, found, err
 }
 
 func (b *batch) fedUntil(e event) (time.Time, error) {

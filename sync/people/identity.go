@@ -152,6 +152,7 @@ func (pl *planning) followIDs() (err error) {
 			s, e := c.free[0], c.rows[0]
 			renamed[s.Num] = true
 			pl.Change.Renames = append(pl.Change.Renames, store.NetIDChange{From: schema.NetID(s.Name), To: e.NetID})
+			settledRenames.Delete(pl.Change, string(e.NetID))
 			err = errors.Join(err, settledRenames.Put(pl.Change, s.Name, s.Num))
 			pl.checkRename(s, e)
 		}
