@@ -20,6 +20,7 @@ func commands() []cli.Command {
 		cli.Access,
 		cli.Report,
 		cli.App,
+		cli.Person,
 		cli.Passwd,
 		cli.Cert,
 		cli.Backup,

@@ -37,14 +37,19 @@ func Status(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		sheltered, err := job.ShelteredIn(s.site.Store.Snapshot())
+		if err != nil {
+			return err
+		}
 		s.advise()
 		if *asJSON {
 			return s.printJSON(struct {
-				Jobs    []site.JobStatus `json:"jobs"`
-				Cluster *replica.Status  `json:"cluster,omitempty"`
-				Events  event.Backlog    `json:"events"`
-				Crowds  []schema.GroupID `json:"crowdLists,omitempty"`
-			}{statuses, s.site.ClusterStatus(), backlog, crowds})
+				Jobs      []site.JobStatus `json:"jobs"`
+				Cluster   *replica.Status  `json:"cluster,omitempty"`
+				Events    event.Backlog    `json:"events"`
+				Crowds    []schema.GroupID `json:"crowdLists,omitempty"`
+				Sheltered []job.Sheltered  `json:"sheltered,omitempty"`
+			}{statuses, s.site.ClusterStatus(), backlog, crowds, sheltered})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
@@ -52,6 +57,7 @@ func Status(inv *invocation) *cobra.Command {
 		}
 		s.table(rows)
 		s.printFeeds(statuses)
+		s.printSheltered(sheltered)
 		s.printCluster(s.site.ClusterStatus())
 		if backlog != (event.Backlog{}) {
 			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
@@ -115,6 +121,23 @@ func (s *session) printFeeds(statuses []site.JobStatus) {
 func (s *session) advise() {
 	for _, advice := range s.config.Advice() {
 		s.notef("warning: %s", advice)
+	}
+}
+
+// printSheltered names those who have been sheltered longest.
+func (s *session) printSheltered(all []job.Sheltered) {
+	const most = 20
+	if len(all) == 0 {
+		return
+	}
+	rows := [][]string{{"SHELTERED BY AN INVALID ROW", "JOB", "SINCE"}}
+	for _, one := range all[:min(len(all), most)] {
+		rows = append(rows, []string{string(one.NetID), one.Job, one.Since})
+	}
+	s.linef("")
+	s.table(rows)
+	if len(all) > most {
+		s.linef("and %d more; --json lists them all", len(all)-most)
 	}
 }
 

@@ -40,6 +40,8 @@ func headlineOf(r *job.Report) string {
 		return "unchanged (dry run)"
 	case r.DryRun:
 		return "would be " + string(r.Result) + " (dry run)"
+	case r.Result == job.Held && r.AppliedAtOnce != nil:
+		return "held; only what cannot wait was applied"
 	case r.Result == job.Held:
 		return "held; nothing was applied"
 	}
@@ -49,6 +51,9 @@ func headlineOf(r *job.Report) string {
 func (inv *invocation) printAccount(r *job.Report) {
 	for _, reason := range r.Reasons {
 		inv.linef("  held because %s", reason)
+	}
+	for _, urgent := range r.AppliedAtOnce {
+		inv.linef("  %s, which do not wait: %d", urgent.What, urgent.Count)
 	}
 	for _, kind := range []struct {
 		name string
@@ -69,6 +74,9 @@ func (inv *invocation) printAccount(r *job.Report) {
 	}
 	if r.LinksMoved > 0 {
 		inv.linef("  links: %d moved to a successor", r.LinksMoved)
+	}
+	if r.Renamed > 0 {
+		inv.linef("  NetIDs: %d changed", r.Renamed)
 	}
 	if r.Suppressions.Removed > 0 {
 		inv.linef("  suppressions: %d lifted", r.Suppressions.Removed)
