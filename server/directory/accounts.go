@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,13 +26,13 @@ type App struct {
 
 // Apps lists the applications for a service administrator.
 func (v *View) Apps() ([]App, error) {
-	if err := v.needAdmin("list the applications' credentials"); err != nil {
+	if err := v.NeedAdmin("list the applications' credentials"); err != nil {
 		return nil, err
 	}
 	apps := []App{}
 	for s := range v.Snap.Apps() {
 		login := policy.LoginOf(s)
-		apps = append(apps, App{schema.AppName(s.Name), v.d.site.DN(s.Member()), s.Created.Time(), len(login.Issued), login.RevokedAt.Time()})
+		apps = append(apps, App{schema.AppName(s.Name), v.Site.DN(s.Member()), s.Created.Time(), len(login.Issued), login.RevokedAt.Time()})
 	}
 	return apps, nil
 }
@@ -40,15 +41,15 @@ func (v *View) Apps() ([]App, error) {
 func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) {
 	secret, hash := newSecret()
 	_, err := v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("register an application"); err != nil {
+		if err := d.NeedAdmin("register an application"); err != nil {
 			return err
 		}
 		if d.Snap.App(name) != nil {
-			return refuse(AlreadyExists, "the application %s is already registered", name)
+			return refusal.New(refusal.AlreadyExists, "the application %s is already registered", name)
 		}
 		removed, _, err := removedApps.Get(d.Snap, string(name))
-		d.change.Apps = []schema.AppName{name}
-		d.change.Logins = []store.LoginChange{{Subject: name.Member(), Login: store.Login{Secret: hash, RevokedAt: removed}}}
+		d.Change.Apps = []schema.AppName{name}
+		d.Change.Logins = []store.LoginChange{{Subject: name.Member(), Login: store.Login{Secret: hash, RevokedAt: removed}}}
 		return err
 	})
 	return secret, err
@@ -57,8 +58,8 @@ func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) 
 // RemoveApp ends an application, with its memberships, roles and certificates.
 func (v *View) RemoveApp(ctx context.Context, name schema.AppName) error {
 	return v.changeAccount(ctx, name.Member(), func(d *draft) error {
-		d.change.Retire = []schema.Member{name.Member()}
-		return removedApps.Put(&d.change, string(name), store.StampOf(d.d.store.Now()))
+		d.Change.Retire = []schema.Member{name.Member()}
+		return removedApps.Put(&d.Change, string(name), store.StampOf(d.Store.Now()))
 	})
 }
 
@@ -71,7 +72,7 @@ func (v *View) RotateSecret(ctx context.Context, name schema.AppName) (string, e
 // SetPassword sets a person's local password.
 func (v *View) SetPassword(ctx context.Context, id schema.NetID, password string) error {
 	if password == "" {
-		return refuse(ConstraintViolation, "a password cannot be empty")
+		return refusal.New(refusal.ConstraintViolation, "a password cannot be empty")
 	}
 	hash, err := v.d.hashPassword(ctx, newPasswordHash(), password)
 	if err != nil {
@@ -89,24 +90,24 @@ func (v *View) RecordCertificate(ctx context.Context, cert schema.Certificate) e
 // RevokeCertificates revokes every certificate that an application has so far,
 // whichever authority issued it. Connections bound with one lose their rights.
 func (v *View) RevokeCertificates(ctx context.Context, name schema.AppName) error {
-	return v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Issued, l.RevokedAt = nil, store.StampOf(v.d.store.Now()) })
+	return v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Issued, l.RevokedAt = nil, store.StampOf(v.Store.Now()) })
 }
 
 func (v *View) changeLogin(ctx context.Context, m schema.Member, change func(*store.Login)) error {
 	return v.changeAccount(ctx, m, func(d *draft) error {
 		login := policy.LoginOf(d.Snap.Named(m))
 		change(&login)
-		d.change.Logins = []store.LoginChange{{Subject: m, Login: login}}
+		d.Change.Logins = []store.LoginChange{{Subject: m, Login: login}}
 		return nil
 	})
 }
 
 func (v *View) changeAccount(ctx context.Context, m schema.Member, plan func(*draft) error) error {
 	_, err := v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("change passwords, secrets and certificates"); err != nil {
+		if err := d.NeedAdmin("change passwords, secrets and certificates"); err != nil {
 			return err
 		}
-		if err := d.checkExists(m); err != nil {
+		if err := d.NeedNamed(m); err != nil {
 			return err
 		}
 		return plan(d)

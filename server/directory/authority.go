@@ -2,6 +2,7 @@ package directory
 
 import (
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -18,39 +19,39 @@ const (
 // claim checks that the caller may give a group the name id, and returns the
 // kind and authority that go with it. A NetID's stem must be opened first.
 func (v *View) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return store.Creation{}, err
 	}
 	if _, err := schema.ParseGroupID(string(id)); err != nil {
-		return store.Creation{}, refuse(NamingViolation, "%v", err)
+		return store.Creation{}, refusal.New(refusal.NamingViolation, "%v", err)
 	}
 	if v.Snap.GroupByID(id) != nil {
-		return store.Creation{}, refuse(AlreadyExists, "%s already exists", id)
+		return store.Creation{}, refusal.New(refusal.AlreadyExists, "%s already exists", id)
 	}
 	if err := v.checkUnreserved(id); err != nil {
 		return store.Creation{}, err
 	}
 	claimed, err := v.claimInPlan(id, naming)
 	if p := v.Snap.Person(schema.NetID(id)); err == nil && p != nil {
-		err = refuse(NamingViolation, "%s is a NetID, and no group may take a NetID's name", id)
+		err = refusal.New(refusal.NamingViolation, "%s is a NetID, and no group may take a NetID's name", id)
 	}
 	return claimed, err
 }
 
 func (v *View) checkUnreserved(id schema.GroupID) error {
-	site := v.d.site
+	site := v.Site
 	for _, stem := range []schema.GroupID{schema.CourseStem, site.OrgStem()} {
 		if id.Within(stem) {
-			return refuse(Unwilling, "%s: only the feeds make groups under %s", id, stem)
+			return refusal.New(refusal.Unwilling, "%s: only the feeds make groups under %s", id, stem)
 		}
 	}
 	for affiliation := range schema.AllAffiliations.Each() {
 		if reserved := site.AffiliationGroup(affiliation); id.Within(reserved) {
-			return refuse(Unwilling, "%s: %s is an affiliation group, which only the people feed makes", id, reserved)
+			return refusal.New(refusal.Unwilling, "%s: %s is an affiliation group, which only the people feed makes", id, reserved)
 		}
 	}
 	if id.Within(schema.ServiceStem) {
-		return refuse(Unwilling, "%s: %s is reserved for the service groups", id, schema.ServiceStem)
+		return refusal.New(refusal.Unwilling, "%s: %s is reserved for the service groups", id, schema.ServiceStem)
 	}
 	return nil
 }
@@ -59,15 +60,15 @@ func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creatio
 	parentID := id.Parent()
 	switch {
 	case naming != UnderStem && !v.Administers():
-		return none, v.needAdmin("create a top-level stem or a group with an exceptional name")
+		return none, v.NeedAdmin("create a top-level stem or a group with an exceptional name")
 	case naming != UnderStem && parentID != "":
-		return none, refuse(NamingViolation, "%s: a top-level stem or an exceptional name has no _, which would put it under a stem", id)
+		return none, refusal.New(refusal.NamingViolation, "%s: a top-level stem or an exceptional name has no _, which would put it under a stem", id)
 	case naming == Exception:
 		return store.Creation{Kind: schema.ExceptionalGroup}, nil
 	case naming == TopLevel:
 		return store.Creation{}, nil
 	case parentID == "":
-		return none, refuse(NamingViolation, "%s is outside the naming plan: put it under a stem, as in u_NETID_%s, or have a service administrator create it with --exception or --top-level", id, id)
+		return none, refusal.New(refusal.NamingViolation, "%s is outside the naming plan: put it under a stem, as in u_NETID_%s, or have a service administrator create it with --exception or --top-level", id, id)
 	}
 	// The holder may name groups in a stem that an earlier holder left, but has no other right on it.
 	for _, stem := range []schema.GroupID{id, parentID} {
@@ -79,16 +80,16 @@ func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creatio
 	switch {
 	case parentID == schema.PersonalStem || parent == nil && parentID.Parent() == schema.PersonalStem:
 		// The same words serve whether or not the NetID exists.
-		return none, refuse(InsufficientAccess, "%s: a stem u_NETID belongs to the holder of a personal NetID or the owners of a shared one, and other NetIDs have none", id)
+		return none, refusal.New(refusal.InsufficientAccess, "%s: a stem u_NETID belongs to the holder of a personal NetID or the owners of a shared one, and other NetIDs have none", id)
 	case parent == nil:
-		return none, &Error{Code: NoSuchObject, MatchedDN: v.branchDN(schema.AtGroups),
+		return none, &refusal.Error{Code: refusal.NoSuchObject, MatchedDN: v.GroupsDN(),
 			Message: string(id) + ": its stem " + string(parentID) + " does not exist; create that first"}
 	case parent.Kind == schema.ExceptionalGroup:
-		return none, refuse(NamingViolation, "%s: %s has an exceptional name, and those are never stems", id, parentID)
+		return none, refusal.New(refusal.NamingViolation, "%s: %s has an exceptional name, and those are never stems", id, parentID)
 	case parent.Kind.Fed():
-		return none, refuse(Unwilling, "%s: %s is a fed group, and cannot be a stem", id, parentID)
+		return none, refusal.New(refusal.Unwilling, "%s: %s is a fed group, and cannot be a stem", id, parentID)
 	case !v.MayCreateUnder(parent):
-		return none, refuse(InsufficientAccess, "%s: creating it takes the admin or creator role on its stem %s", id, parentID)
+		return none, refusal.New(refusal.InsufficientAccess, "%s: creating it takes the admin or creator role on its stem %s", id, parentID)
 	}
 	return store.Creation{Authority: parent.Authority}, nil
 }

@@ -6,11 +6,12 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
 // errCredentials serves an unknown name and a wrong password alike.
-var errCredentials = refuse(InvalidCredentials, "the name or the password is wrong")
+var errCredentials = refusal.New(refusal.InvalidCredentials, "the name or the password is wrong")
 
 // Authenticate checks a simple bind. The name is a DN, or NAME@DOMAIN for a
 // person or else an application. An empty name and password are the anonymous caller.
@@ -28,7 +29,7 @@ func (d *Directory) Authenticate(ctx context.Context, name, password string) (Ca
 	}
 	dn, err := d.site.ParseDN(name)
 	if err != nil {
-		return Caller{}, refuse(InvalidDN, "the bind name is neither a DN nor NETID@%s", d.site.Domain())
+		return Caller{}, refusal.New(refusal.InvalidDN, "the bind name is neither a DN nor NETID@%s", d.site.Domain())
 	}
 	m, ok := dn.Member()
 	if !ok {
@@ -40,7 +41,7 @@ func (d *Directory) Authenticate(ctx context.Context, name, password string) (Ca
 // AuthenticateMember checks a person's password or an application's secret.
 func (d *Directory) AuthenticateMember(ctx context.Context, m schema.Member, password string) (Caller, error) {
 	if password == "" {
-		return Caller{}, refuse(Unwilling, "a name with an empty password is refused")
+		return Caller{}, refusal.New(refusal.Unwilling, "a name with an empty password is refused")
 	}
 	if m.Kind == schema.AppMember {
 		if c, ok := d.checkSecret(schema.AppName(m.Name), password); ok {
@@ -57,7 +58,7 @@ func (d *Directory) AuthenticateMember(ctx context.Context, m schema.Member, pas
 		return Caller{}, errCredentials
 	}
 	if !d.failures.await(ctx, m) {
-		return Caller{}, refuse(Busy, "too many binds to this name have failed; try again shortly")
+		return Caller{}, refusal.New(refusal.Busy, "too many binds to this name have failed; try again shortly")
 	}
 	c, err := d.checkPassword(ctx, id, password)
 	if err == nil {
@@ -102,5 +103,5 @@ func (d *Directory) AuthenticateCertificate(cert schema.Certificate) (Caller, er
 			return c, nil
 		}
 	}
-	return Caller{}, refuse(InvalidCredentials, "the certificate is revoked, or its common name is not a registered application")
+	return Caller{}, refusal.New(refusal.InvalidCredentials, "the certificate is revoked, or its common name is not a registered application")
 }

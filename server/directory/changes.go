@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -38,7 +39,7 @@ type ChangePage struct {
 }
 
 // ErrFeedPosition refuses a position from which the feed cannot be resumed.
-var ErrFeedPosition = refuse(Unwilling, "the change feed cannot resume from that position; take its present position, then read the groups afresh")
+var ErrFeedPosition = refusal.New(refusal.Unwilling, "the change feed cannot resume from that position; take its present position, then read the groups afresh")
 
 const (
 	logBatch = 256
@@ -47,7 +48,7 @@ const (
 )
 
 // FeedPosition returns the position after every change in the view.
-func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.needBound() }
+func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.NeedBound() }
 
 // Changes returns what has changed after a position: about limit changes, since
 // those made together are never parted.
@@ -56,7 +57,7 @@ func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.needBound
 // more than the timestamps that the caller may read today, and nothing of a time
 // when the group drew on one that the caller may not view.
 func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return nil, err
 	}
 	if after > v.Snap.Seq() {
@@ -64,7 +65,7 @@ func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
 	}
 	page := &ChangePage{Next: after}
 	for {
-		entries, err := v.d.store.Log(v.Snap, page.Next, logBatch)
+		entries, err := v.Store.Log(v.Snap, page.Next, logBatch)
 		if errors.Is(err, store.ErrForgotten) {
 			return nil, ErrFeedPosition
 		}

@@ -5,11 +5,12 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // Compare reports whether an entry, as the caller sees it, has a value.
 func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, error) {
-	name, err := v.locate(dn)
+	name, err := v.Locate(dn)
 	if err != nil {
 		return false, err
 	}
@@ -23,18 +24,18 @@ func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, 
 	t := v.compileOn(v.attribute(attribute), &schema.Filter{Op: schema.Equal, Value: value})
 	switch {
 	case t.attr == nil:
-		return false, refuse(UndefinedAttributeType, "there is no attribute type %.80q", attribute)
+		return false, refusal.New(refusal.UndefinedAttributeType, "there is no attribute type %.80q", attribute)
 	case t.spoilt:
-		return false, refuse(InvalidSyntax, "the value is not valid for %s", t.attr.Name)
+		return false, refusal.New(refusal.InvalidSyntax, "the value is not valid for %s", t.attr.Name)
 	}
 	// A membership is never a missing attribute: that would tell an empty group from one whose members are hidden.
 	t.compared = true
 	if result, decided := e.decide(&t); decided {
 		if result == logic.Undefined && v.inquiry != nil {
-			return false, refuse(InsufficientAccess, "your data level does not allow %s in this record", t.attr.Name)
+			return false, refusal.New(refusal.InsufficientAccess, "your data level does not allow %s in this record", t.attr.Name)
 		}
 		if result == logic.Undefined && t.attr != schema.AttrMemberOf && t.attr != schema.AttrIsMemberOf {
-			return false, refuse(InsufficientAccess, "you may not view the members of this group")
+			return false, refusal.New(refusal.InsufficientAccess, "you may not view the members of this group")
 		}
 		return result == logic.True, nil
 	}
@@ -43,7 +44,7 @@ func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, 
 		return true, nil
 	}
 	if t.op = schema.Present; m.match(&t, e) != logic.True {
-		return false, refuse(NoSuchAttribute, "the entry has no %s", t.attr.Name)
+		return false, refusal.New(refusal.NoSuchAttribute, "the entry has no %s", t.attr.Name)
 	}
 	return false, nil
 }

@@ -6,6 +6,8 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // fingerprint stands for one caller's one query, whatever the page.
@@ -61,7 +63,7 @@ func (s *search) openCookie(sealed []byte) (position, error) {
 	query := s.fingerprint()
 	plain, err := sealer.Open(nil, nil, sealed, query[:])
 	if err != nil || json.Unmarshal(plain, &c) != nil {
-		return position{}, refuse(Unwilling, "the paging cookie is not from this search; start again")
+		return position{}, refusal.New(refusal.Unwilling, "the paging cookie is not from this search; start again")
 	}
 	return position{c.Section, c.Number, c.Keys, c.Sent}, nil
 }

@@ -2,12 +2,13 @@ package directory
 
 import (
 	"cmp"
-	"context"
 	"runtime"
 	"strings"
 	"sync/atomic"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/bounded"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -30,9 +31,9 @@ type Directory struct {
 	version string
 	fixed   map[schema.Place]*fixedEntry
 
-	latest   atomic.Pointer[state]
-	scans    slots
-	hashes   slots
+	source   *view.Source
+	scans    bounded.Slots
+	hashes   bounded.Slots
 	failures *throttle
 
 	workforce workforceState
@@ -47,9 +48,13 @@ func New(st *store.Store, opts Options) *Directory {
 	half := max(runtime.GOMAXPROCS(0)/2, 1)
 	d := &Directory{
 		store: st, site: opts.Site, config: config, version: cmp.Or(opts.Version, "devel"),
-		scans: make(slots, cmp.Or(config.MaxScans, half)), hashes: make(slots, cmp.Or(config.MaxHashes, half)),
+		scans: make(bounded.Slots, cmp.Or(config.MaxScans, half)), hashes: make(bounded.Slots, cmp.Or(config.MaxHashes, half)),
 		failures: newThrottle(config), upstream: opts.Upstream,
 	}
+	d.source = &view.Source{Settings: view.Settings{
+		Store: st, Site: opts.Site, MailDomain: config.MailDomain, GIDBase: config.GIDBase,
+		MaxRuleBytes: config.MaxRuleBytes, GuardStudentStatus: config.GuardStudentStatus,
+	}}
 	d.fixed = d.fixedEntries()
 	d.workforce.configure(opts.Workforce)
 	return d
@@ -57,17 +62,3 @@ func New(st *store.Store, opts Options) *Directory {
 
 // Site returns the campus's names.
 func (d *Directory) Site() *schema.Site { return d.site }
-
-// slots bounds how many do something at one time, in order of arrival.
-type slots chan struct{}
-
-func (s slots) take(ctx context.Context) error {
-	select {
-	case s <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (s slots) give() { <-s }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -36,12 +38,6 @@ type Edit struct {
 
 	Exchange, Google *bool
 	Senders          *Senders
-}
-
-// Assignment gives a role to a person, an application, a group or anyone.
-type Assignment struct {
-	Role   schema.Role   `json:"role"`
-	Member schema.Member `json:"member"`
 }
 
 func (e *Edit) changesMembers() bool { return len(e.Add)+len(e.Remove) > 0 }
@@ -81,7 +77,7 @@ func (v *View) ReviseGroup(ctx context.Context, id schema.GroupID, decide func(*
 				return err
 			}
 		}
-		g, err := d.group(id)
+		g, err := d.NeedGroup(id)
 		if err != nil {
 			return err
 		}
@@ -105,7 +101,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 			return err
 		}
 	}
-	d.add(c)
+	d.Add(c)
 	if !e.changesSight() {
 		d.warnOfRemaining(g, c.Remove)
 		return nil
@@ -115,7 +111,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 		return err
 	}
 	if len(admins) > 0 && len(d.liveAdmins(d.Snap.Group(g.Num))) == 0 {
-		return refuse(ConstraintViolation, "%s: its last admin cannot be removed; make another admin first", g.ID)
+		return refusal.New(refusal.ConstraintViolation, "%s: its last admin cannot be removed; make another admin first", g.ID)
 	}
 	if err := cmp.Or(before.checkNewAdmins(g, d.View, &e), d.protectMail(before, g, &e)); err != nil {
 		return err
@@ -133,26 +129,26 @@ func (d *draft) checkEditable(g *store.Group, e *Edit) error {
 	switch {
 	case g.Kind == schema.RuleGroup:
 		if byHand || e.Classification != nil && *e.Classification != g.Classification || slices.ContainsFunc(e.Grant, notViewer) {
-			return refuse(Unwilling, "%s is a rule group: its rule decides its members, it stays restricted, and its only role is viewer", g.ID)
+			return refusal.New(refusal.Unwilling, "%s is a rule group: its rule decides its members, it stays restricted, and its only role is viewer", g.ID)
 		}
 	case e.Rule != "":
-		return refuse(Unwilling, "%s is not a rule group; a rule is given when a group is created", g.ID)
+		return refusal.New(refusal.Unwilling, "%s is not a rule group; a rule is given when a group is created", g.ID)
 	case g.Kind.Fed():
 		if byHand || e.changesRoles() || e.changesProfile() {
-			return refuse(Unwilling, "%s is a fed group: only its feed changes it, apart from its mail settings", g.ID)
+			return refusal.New(refusal.Unwilling, "%s is a fed group: only its feed changes it, apart from its mail settings", g.ID)
 		}
 	case g.Kind == schema.ServiceGroup && g.ID.Parent() == "":
-		return refuse(Unwilling, "%s is a built-in stem, and cannot be changed", g.ID)
+		return refusal.New(refusal.Unwilling, "%s is a built-in stem, and cannot be changed", g.ID)
 	case g.Kind == schema.ServiceGroup:
-		if err := d.needAdmin("change a service group"); err != nil {
+		if err := d.NeedAdmin("change a service group"); err != nil {
 			return err
 		}
 		if e.changesRoles() || e.changesProfile() || e.changesMail() {
-			return refuse(Unwilling, "%s is a service group: only its membership can be changed", g.ID)
+			return refusal.New(refusal.Unwilling, "%s is a service group: only its membership can be changed", g.ID)
 		}
 	}
 	if (e.changesProfile() || e.changesConditions() || e.changesMail() || e.Rule != "") && !d.IsAdmin(g) {
-		return refuse(InsufficientAccess, "%s: changing its settings takes the admin role", g.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: changing its settings takes the admin role", g.ID)
 	}
 	return nil
 }
@@ -169,7 +165,7 @@ func (d *draft) planProfile(g *store.Group, e *Edit, c *store.GroupChange) (err 
 	c.Profile = new(g.Profile)
 	if e.Classification != nil {
 		if c.Profile.Classification = *e.Classification; *e.Classification > schema.Confidential {
-			return refuse(InvalidSyntax, "there is no classification %d", *e.Classification)
+			return refusal.New(refusal.InvalidSyntax, "there is no classification %d", *e.Classification)
 		}
 	}
 	if e.DisplayName != nil {
@@ -188,9 +184,9 @@ func cleanText(what, text string, limit int, allowed string) (string, error) {
 	control := func(r rune) bool { return unicode.IsControl(r) && !strings.ContainsRune(allowed, r) }
 	switch {
 	case !utf8.ValidString(text) || strings.ContainsFunc(text, control):
-		return "", refuse(InvalidSyntax, "a %s must be UTF-8 text without control characters", what)
+		return "", refusal.New(refusal.InvalidSyntax, "a %s must be UTF-8 text without control characters", what)
 	case utf8.RuneCountInString(text) > limit:
-		return "", refuse(ConstraintViolation, "a %s holds at most %d characters", what, limit)
+		return "", refusal.New(refusal.ConstraintViolation, "a %s holds at most %d characters", what, limit)
 	}
 	return text, nil
 }
@@ -204,7 +200,7 @@ func (d *draft) planConditions(g *store.Group, e *Edit, c *store.GroupChange) er
 	}{{store.Requires, "require", g.Require, e.Unrequire, e.Require}, {store.Excludes, "exclude", g.Exclude, e.Unexclude, e.Exclude}} {
 		for _, id := range condition.drop {
 			if d.citedAs(condition.current, id) == nil {
-				d.warn("%s did not %s %s", g.ID, condition.verb, id)
+				d.Warn("%s did not %s %s", g.ID, condition.verb, id)
 			}
 			c.Unlink = append(c.Unlink, store.Link{Relation: condition.relation, Group: id})
 		}
@@ -235,13 +231,13 @@ func (d *draft) planFollow(g *store.Group, e *Edit, c *store.GroupChange) error 
 	for _, id := range ids {
 		// One mark serves all of g's links to a source, and its conditions are its admins'.
 		if source := d.Snap.GroupByID(id).Num; *e.Follow != g.Follow.Has(source) && (g.Require.Has(source) || g.Exclude.Has(source)) && !d.IsAdmin(g) {
-			return refuse(InsufficientAccess, "%s: changing whether its condition on %s follows takes the admin role", g.ID, id)
+			return refusal.New(refusal.InsufficientAccess, "%s: changing whether its condition on %s follows takes the admin role", g.ID, id)
 		}
 	}
 	if !*e.Follow {
 		c.Unfollow = ids
 	} else if c.Follow = ids; len(ids) == 0 {
-		return refuse(ConstraintViolation, "only a link to a biennium's employee group or a term's course group can follow, and this change names none")
+		return refusal.New(refusal.ConstraintViolation, "only a link to a biennium's employee group or a term's course group can follow, and this change names none")
 	}
 	return nil
 }
@@ -261,9 +257,9 @@ func (v *View) checkSource(id schema.GroupID) error {
 	source := v.Snap.GroupByID(id)
 	switch {
 	case source == nil:
-		return unknownMember(id.Member())
+		return view.UnknownMember(id.Member())
 	case !v.MayView(source):
-		return refuse(InsufficientAccess, "to draw on %s you must be able to view its members", id)
+		return refusal.New(refusal.InsufficientAccess, "to draw on %s you must be able to view its members", id)
 	}
 	return nil
 }

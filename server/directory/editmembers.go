@@ -8,6 +8,8 @@ import (
 	"github.com/groupsd/groupsd/schema/rule"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -18,11 +20,11 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if err := d.checkMemberRights(g, e.Add, e.Remove); err != nil {
 		return err
 	}
-	if !e.Until.IsZero() && !e.Until.After(d.d.store.Now()) {
-		return refuse(ConstraintViolation, "the end %s has already passed", e.Until.Format(time.RFC3339))
+	if !e.Until.IsZero() && !e.Until.After(d.Store.Now()) {
+		return refusal.New(refusal.ConstraintViolation, "the end %s has already passed", e.Until.Format(time.RFC3339))
 	}
 	if store.TooLate(e.Until) {
-		return refuse(ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
+		return refusal.New(refusal.ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
 	}
 	manages := d.Manages(g)
 	for _, m := range e.Remove {
@@ -36,20 +38,20 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 		if err := d.refuseNamesake(m, func(other schema.Member) bool { return manages && d.isDirect(g, other) }); err != nil {
 			return err
 		}
-		d.warn("%s was not a direct member of %s", m, g.ID)
+		d.Warn("%s was not a direct member of %s", m, g.ID)
 	}
 	for _, m := range e.Add {
 		err := d.checkRecipient(m)
 		switch {
 		case m.Kind == schema.AnyoneMember:
-			return refuse(ConstraintViolation, "anyone can hold a role, but cannot be a member")
+			return refusal.New(refusal.ConstraintViolation, "anyone can hold a role, but cannot be a member")
 		case m.Kind == schema.GroupMember:
 			err = d.checkSource(schema.GroupID(m.Name))
 		case manages || !d.isDirect(g, m):
 		case d.endsBefore(g, e.Until):
 			continue
 		case store.StampOf(e.Until) != g.Until(store.Holder{Subject: d.Me.Num}) && !d.MayLeave(g):
-			return refuse(InsufficientAccess, "%s: ending your membership sooner takes the optout, updater or admin role", g.ID)
+			return refusal.New(refusal.InsufficientAccess, "%s: ending your membership sooner takes the optout, updater or admin role", g.ID)
 		}
 		if err != nil {
 			return err
@@ -75,23 +77,13 @@ func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) er
 	other := func(m schema.Member) bool { return m != v.Me.Member() }
 	switch {
 	case slices.ContainsFunc(add, other) || slices.ContainsFunc(remove, other):
-		return refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", g.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: changing its members takes the admin or updater role", g.ID)
 	case len(add) > 0 && !v.MayJoin(g):
-		return refuse(InsufficientAccess, "%s: joining it takes the optin, updater or admin role", g.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: joining it takes the optin, updater or admin role", g.ID)
 	case len(remove) > 0 && !v.MayLeave(g):
-		return refuse(InsufficientAccess, "%s: leaving it takes the optout, updater or admin role", g.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: leaving it takes the optout, updater or admin role", g.ID)
 	}
 	return nil
-}
-
-// checkExists refuses a name that cannot be given anything. To one who manages
-// a group it shows that a hidden NetID exists, and no more.
-func (v *View) checkExists(m schema.Member) error {
-	s := v.Snap.Named(m)
-	if m.Kind == schema.AnyoneMember || v.Present(s) || m.Kind == schema.GroupMember && v.Snap.GroupByID(schema.GroupID(m.Name)) != nil {
-		return nil
-	}
-	return unknownMember(m)
 }
 
 // isDirect reports whether m was put in g itself, even if it is now suspended or gone.
@@ -111,16 +103,16 @@ func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
 	}
 	through := v.nestedWith(g, s)
 	if len(through) == 0 {
-		return refuse(Unwilling, "%s is in %s through a nested group whose members you may not view", m, g.ID)
+		return refusal.New(refusal.Unwilling, "%s is in %s through a nested group whose members you may not view", m, g.ID)
 	}
-	return refuse(Unwilling, "%s is in %s through %s; remove them there, or exclude a group that holds them", m, g.ID, listGroups(through))
+	return refusal.New(refusal.Unwilling, "%s is in %s through %s; remove them there, or exclude a group that holds them", m, g.ID, view.ListGroups(through))
 }
 
 // warnOfRemaining names those of removed whom the caller can see to be in g still.
 func (d *draft) warnOfRemaining(g *store.Group, removed []schema.Member) {
 	for _, m := range removed {
 		if through := d.nestedWith(g, d.Snap.Named(m)); len(through) > 0 {
-			d.warn("%s is still in %s through %s", m, g.ID, listGroups(through))
+			d.Warn("%s is still in %s through %s", m, g.ID, view.ListGroups(through))
 		}
 	}
 }
@@ -143,19 +135,19 @@ func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
 	if e.Rule == "" {
 		return nil
 	}
-	if limit := d.d.config.MaxRuleBytes; len(e.Rule) > limit {
-		return refuse(InvalidSyntax, "the rule is longer than %d bytes (directory.max_rule_bytes)", limit)
+	if limit := d.MaxRuleBytes; len(e.Rule) > limit {
+		return refusal.New(refusal.InvalidSyntax, "the rule is longer than %d bytes (directory.max_rule_bytes)", limit)
 	}
 	compiled, err := rule.Compile(e.Rule)
 	if err != nil {
-		return refuse(InvalidSyntax, "%v", err)
+		return refusal.New(refusal.InvalidSyntax, "%v", err)
 	}
 	c.Rule = e.Rule
 	for s := range d.Snap.People(0) {
 		matches := false
 		if s.State == store.Active {
 			if matches, err = compiled.Matches(new(s.Person())); err != nil {
-				return refuse(InvalidSyntax, "%v", err)
+				return refusal.New(refusal.InvalidSyntax, "%v", err)
 			}
 		}
 		if in := g.Direct.Has(s.Num); matches && !in {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -13,33 +14,33 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 	}
 	if !d.IsAdmin(g) {
 		if !d.MayRegain(g) {
-			return refuse(InsufficientAccess, "%s: changing its roles takes the admin role", g.ID)
+			return refusal.New(refusal.InsufficientAccess, "%s: changing its roles takes the admin role", g.ID)
 		}
-		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []Assignment{{schema.Admin, d.Me.Member()}}) {
-			return refuse(InsufficientAccess, "%s: changing its roles takes the admin role, which you may grant yourself as an admin of its stem", g.ID)
+		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []Assignment{{Role: schema.Admin, Member: d.Me.Member()}}) {
+			return refusal.New(refusal.InsufficientAccess, "%s: changing its roles takes the admin role, which you may grant yourself as an admin of its stem", g.ID)
 		}
 	}
 	for _, a := range e.Revoke {
 		if !d.isAssigned(g, a) {
-			if err := d.refuseNamesake(a.Member, func(other schema.Member) bool { return d.isAssigned(g, Assignment{a.Role, other}) }); err != nil {
+			if err := d.refuseNamesake(a.Member, func(other schema.Member) bool { return d.isAssigned(g, Assignment{Role: a.Role, Member: other}) }); err != nil {
 				return err
 			}
-			d.warn("%s did not have the %s role on %s", a.Member, a.Role, g.ID)
+			d.Warn("%s did not have the %s role on %s", a.Member, a.Role, g.ID)
 		}
 		c.Revoke = append(c.Revoke, store.Assignment(a))
 	}
 	for _, a := range e.Grant {
 		if _, err := schema.ParseRole(string(a.Role)); err != nil {
-			return refuse(InvalidSyntax, "%v", err)
+			return refusal.New(refusal.InvalidSyntax, "%v", err)
 		}
 		if err := d.checkRecipient(a.Member); err != nil {
 			return err
 		}
-		if holder := d.namedGroup(a.Member); holder != nil && holder != g && !d.isAssigned(g, a) && !d.MayGiveRoleTo(holder) {
-			return refuse(InsufficientAccess, "to give a role to %s you must be able to view its members, since it is restricted or confidential, or draws on a group that is", holder.ID)
+		if holder := d.NamedGroup(a.Member); holder != nil && holder != g && !d.isAssigned(g, a) && !d.MayGiveRoleTo(holder) {
+			return refusal.New(refusal.InsufficientAccess, "to give a role to %s you must be able to view its members, since it is restricted or confidential, or draws on a group that is", holder.ID)
 		}
 		if a.Member.Kind == schema.AnyoneMember && (a.Role == schema.Admin || a.Role == schema.Updater) {
-			d.warn("every person and application that can bind may now view and change the members of %s; optin lets them add only themselves", g.ID)
+			d.Warn("every person and application that can bind may now view and change the members of %s; optin lets them add only themselves", g.ID)
 		}
 		c.Grant = append(c.Grant, store.Assignment(a))
 	}
@@ -65,7 +66,7 @@ func (v *View) checkNewAdmins(g *store.Group, after *View, e *Edit) error {
 	}
 	for _, a := range e.Grant {
 		if a.Role == schema.Admin && a.Member != v.Me.Member() && !v.isAssigned(g, a) {
-			return refuse(InsufficientAccess, "%s draws on a group that its admins may no longer view; remove that link, or ask for the right to view it, before you make another admin", g.ID)
+			return refusal.New(refusal.InsufficientAccess, "%s draws on a group that its admins may no longer view; remove that link, or ask for the right to view it, before you make another admin", g.ID)
 		}
 	}
 	return nil
@@ -75,8 +76,8 @@ func (v *View) checkNewAdmins(g *store.Group, after *View, e *Edit) error {
 // the change to edited keeps from viewing it. It goes by what the caller may know.
 func (d *draft) warnOfLostSight(edited *store.Group) {
 	for n := range d.Snap.Curated().All() {
-		before, after := d.start.Snap.Group(n), d.Snap.Group(n)
-		if before == nil || !after.Draws() || !d.start.SeesMakeup(before) && !(before.DrawsOn(edited.Num) && d.start.IsAdmin(edited)) {
+		before, after := d.Start.Snap.Group(n), d.Snap.Group(n)
+		if before == nil || !after.Draws() || !d.Start.SeesMakeup(before) && !(before.DrawsOn(edited.Num) && d.Start.IsAdmin(edited)) {
 			continue
 		}
 		for _, app := range d.ViewingApps(after) {
@@ -84,13 +85,13 @@ func (d *draft) warnOfLostSight(edited *store.Group) {
 			if unseen.Empty() {
 				continue
 			}
-			was := d.start.Supposing(app.Me)
+			was := d.Start.Supposing(app.Me)
 			switch {
 			case !was.IsViewer(before) || unseen.Minus(was.UnseenSources(before)).Empty():
 			case !d.Administers():
-				d.warn("the application %s can no longer view %s, unless it has been given the right to view all that this group draws on", app.Me.Name, after.ID)
+				d.Warn("the application %s can no longer view %s, unless it has been given the right to view all that this group draws on", app.Me.Name, after.ID)
 			case was.MayView(before):
-				d.warn("the application %s can no longer view %s, which draws on a group that it may not view", app.Me.Name, after.ID)
+				d.Warn("the application %s can no longer view %s, which draws on a group that it may not view", app.Me.Name, after.ID)
 			}
 		}
 	}

@@ -57,16 +57,16 @@ func withOperational(types ...*schema.AttributeType) []*schema.AttributeType {
 
 // dns returns names of one kind as DNs.
 func (v *View) dns(kind schema.MemberKind, names []string) Attribute {
-	head, tail := v.d.site.DNFrame(kind)
+	head, tail := v.Site.DNFrame(kind)
 	return Attribute{Head: head, Tail: tail, Values: names}
 }
 
 func (v *View) nameOf(m schema.Member) [3]string {
-	head, tail := v.d.site.DNFrame(m.Kind)
+	head, tail := v.Site.DNFrame(m.Kind)
 	return [3]string{head, m.Name, tail}
 }
 
-func (a *Attribute) count() (n int) {
+func count(a *Attribute) (n int) {
 	for ; a != nil; a = a.More {
 		n += len(a.Values)
 	}

@@ -6,19 +6,20 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // writable returns the ID in the DN of a group, the only entry that LDAP can write.
 func (v *View) writable(dn string) (schema.GroupID, error) {
-	name, err := v.locate(dn)
+	name, err := v.Locate(dn)
 	if err == nil {
-		err = v.needBound()
+		err = v.NeedBound()
 	}
 	if err != nil {
 		return "", err
 	}
 	if name.Place != schema.AtGroup || name.Beyond {
-		return "", refuse(Unwilling, "only groups can be written, as cn=ID,%s", v.branchDN(schema.AtGroups))
+		return "", refusal.New(refusal.Unwilling, "only groups can be written, as cn=ID,%s", v.GroupsDN())
 	}
 	return schema.GroupID(name.Leaf), nil
 }
@@ -56,10 +57,10 @@ func (v *View) checkGiven(id schema.GroupID, attr *schema.AttributeType, values 
 		if attr == schema.AttrObjectClass {
 			key, _ := attr.Syntax.Key(value)
 			if !slices.ContainsFunc(groupClasses, func(class string) bool { return strings.EqualFold(class, key) }) {
-				return refuse(ObjectClassViolation, "a group is a groupOfNames, and cannot have the class %.80q", value)
+				return refusal.New(refusal.ObjectClassViolation, "a group is a groupOfNames, and cannot have the class %.80q", value)
 			}
-		} else if named, _ := v.d.site.ParseGroup(value); named != id {
-			return refuse(NamingViolation, "%s must be the ID in the DN, %s, or its URN", attr.Name, id)
+		} else if named, _ := v.Site.ParseGroup(value); named != id {
+			return refusal.New(refusal.NamingViolation, "%s must be the ID in the DN, %s, or its URN", attr.Name, id)
 		}
 	}
 	return nil
@@ -98,7 +99,7 @@ func (v *View) RenameEntry(ctx context.Context, dn, newRDN, newSuperior string) 
 		return Receipt{}, err
 	}
 	if newSuperior == "" {
-		newSuperior = v.branchDN(schema.AtGroups)
+		newSuperior = v.GroupsDN()
 	}
 	newID, err := v.writable(newRDN + "," + newSuperior)
 	if err != nil {

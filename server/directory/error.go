@@ -2,67 +2,51 @@ package directory
 
 import (
 	"errors"
-	"fmt"
 
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
-// Code classes a refusal. The values are LDAP's result codes (RFC 4511,
-// appendix A), which other front ends translate.
-type Code uint8
-
-// The codes.
-const (
-	TimeLimitExceeded      Code = 3
-	SizeLimitExceeded      Code = 4
-	UnavailableExtension   Code = 12
-	NoSuchAttribute        Code = 16
-	UndefinedAttributeType Code = 17
-	InappropriateMatching  Code = 18
-	ConstraintViolation    Code = 19
-	ValueExists            Code = 20
-	InvalidSyntax          Code = 21
-	NoSuchObject           Code = 32
-	InvalidDN              Code = 34
-	InvalidCredentials     Code = 49
-	InsufficientAccess     Code = 50
-	Busy                   Code = 51
-	Unavailable            Code = 52
-	Unwilling              Code = 53
-	NamingViolation        Code = 64
-	ObjectClassViolation   Code = 65
-	NotAllowedOnNonLeaf    Code = 66
-	NotAllowedOnRDN        Code = 67
-	AlreadyExists          Code = 68
+type (
+	// Code classes a refusal.
+	Code = refusal.Code
+	// Error is a refusal.
+	Error = refusal.Error
 )
 
-// Error is a refusal. Its message is safe to show to the caller; its cause, if
-// it has one, is for the log alone.
-type Error struct {
-	Code      Code
-	Message   string
-	MatchedDN string // with NoSuchObject: the nearest entry that the caller can see
-
-	cause error
-}
-
-func (e *Error) Error() string { return e.Message }
-
-// Unwrap returns the cause, or nil.
-func (e *Error) Unwrap() error { return e.cause }
+// The values of [Code].
+const (
+	TimeLimitExceeded      = refusal.TimeLimitExceeded
+	SizeLimitExceeded      = refusal.SizeLimitExceeded
+	UnavailableExtension   = refusal.UnavailableExtension
+	NoSuchAttribute        = refusal.NoSuchAttribute
+	UndefinedAttributeType = refusal.UndefinedAttributeType
+	InappropriateMatching  = refusal.InappropriateMatching
+	ConstraintViolation    = refusal.ConstraintViolation
+	ValueExists            = refusal.ValueExists
+	InvalidSyntax          = refusal.InvalidSyntax
+	NoSuchObject           = refusal.NoSuchObject
+	InvalidDN              = refusal.InvalidDN
+	InvalidCredentials     = refusal.InvalidCredentials
+	InsufficientAccess     = refusal.InsufficientAccess
+	Busy                   = refusal.Busy
+	Unavailable            = refusal.Unavailable
+	Unwilling              = refusal.Unwilling
+	NamingViolation        = refusal.NamingViolation
+	ObjectClassViolation   = refusal.ObjectClassViolation
+	NotAllowedOnNonLeaf    = refusal.NotAllowedOnNonLeaf
+	NotAllowedOnRDN        = refusal.NotAllowedOnRDN
+	AlreadyExists          = refusal.AlreadyExists
+)
 
 // AsError returns the refusal in err. Any other failure becomes Unavailable
 // with err as its cause, so that a fault is never taken for a negative answer.
 func AsError(err error) *Error {
-	if refusal, ok := errors.AsType[*Error](err); ok {
-		return refusal
+	if refused, ok := errors.AsType[*Error](err); ok {
+		return refused
 	}
 	if cluster, ok := errors.AsType[*store.ClusterError](err); ok {
-		return &Error{Code: Unavailable, Message: cluster.Message, cause: err}
+		return refusal.Fault(cluster.Message, err)
 	}
-	return &Error{Code: Unavailable, Message: "the directory cannot do this now; its log has the cause", cause: err}
-}
-
-func refuse(code Code, format string, args ...any) *Error {
-	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+	return refusal.Fault("the directory cannot do this now; its log has the cause", err)
 }

@@ -113,7 +113,7 @@ func (v *View) compileExtensible(t *term, f *schema.Filter) bool {
 
 // setValue normalises an assertion's value, and finds whom or what it names.
 func (v *View) setValue(t *term, value string) (ok bool) {
-	site := v.d.site
+	site := v.Site
 	if t.attr.Syntax == schema.DNSyntax {
 		var err error
 		if t.dn, err = site.ParseDN(value); err != nil {

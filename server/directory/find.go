@@ -11,6 +11,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -47,7 +48,7 @@ type Hit struct {
 // FindGroups returns one page of groups in order of ID, and how many there are on
 // all pages. Someone who is hidden or unknown is in no group and has no role.
 func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return nil, 0, err
 	}
 	name, words := strings.Split(strings.ToLower(q.Name), "*"), strings.Fields(schema.Fold(q.Words))
@@ -94,17 +95,10 @@ func (v *View) holding(m schema.Member) iter.Seq[store.GroupNum] {
 	if s := v.Snap.Named(m); s != nil {
 		return v.Snap.MemberOf(s.Num).All()
 	}
-	if g := v.namedGroup(m); g != nil {
+	if g := v.NamedGroup(m); g != nil {
 		return maps.Keys(v.Snap.Dependents(g.Num))
 	}
 	return store.Groups{}.All()
-}
-
-func (v *View) namedGroup(m schema.Member) *store.Group {
-	if m.Kind != schema.GroupMember {
-		return nil
-	}
-	return v.Snap.GroupByID(schema.GroupID(m.Name))
 }
 
 func (v *View) meets(g *store.Group, q *GroupQuery) bool {
@@ -124,7 +118,7 @@ func (v *View) meets(g *store.Group, q *GroupQuery) bool {
 }
 
 func (v *View) findsIn(g *store.Group, m schema.Member, effective bool) bool {
-	if nested := v.namedGroup(m); nested != nil {
+	if nested := v.NamedGroup(m); nested != nil {
 		return v.SeesMakeup(g) && g.Nested.Has(nested.Num) || effective && v.nestedIn(g).Has(nested.Num)
 	}
 	s := v.Snap.Named(m)
@@ -137,8 +131,8 @@ func (v *View) findsInCourse(g *store.Group, m schema.Member, teaching bool) boo
 }
 
 func (v *View) findsAdmin(g *store.Group, m schema.Member, effective bool) bool {
-	return slices.ContainsFunc(v.holdersOf(g, schema.Admin), func(holder schema.Member) bool {
-		through := v.namedGroup(holder)
+	return slices.ContainsFunc(v.HoldersOf(g, schema.Admin), func(holder schema.Member) bool {
+		through := v.NamedGroup(holder)
 		return holder == m || effective && through != nil && v.findsIn(through, m, true)
 	})
 }
@@ -176,7 +170,7 @@ func hasWords(words []string, id, name string) bool {
 
 // GroupWithUUID returns the present ID of a group.
 func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return "", err
 	}
 	for n := range v.Snap.GroupsBy(store.ByUUID, id.String()).All() {
@@ -184,7 +178,7 @@ func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
 			return g.ID, nil
 		}
 	}
-	return "", refuse(NoSuchObject, "%x: there is no such group", id[:])
+	return "", refusal.New(refusal.NoSuchObject, "%x: there is no such group", id[:])
 }
 
 // OwnStems returns the stems that the caller was given a role to create groups

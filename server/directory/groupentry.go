@@ -32,13 +32,13 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	case schema.AttrObjectClass:
 		return Attribute{Values: groupClasses}
 	case schema.AttrCN:
-		return text(buf, v.d.site.URN(g.ID), string(g.ID))
+		return text(buf, v.Site.URN(g.ID), string(g.ID))
 	case schema.AttrGroupID:
 		return text(buf, string(g.ID))
 	case schema.AttrAccountName:
 		return text(buf, g.ID.AccountName())
 	case schema.AttrGIDNumber:
-		return text(buf, strconv.Itoa(v.gid(g)))
+		return text(buf, strconv.Itoa(v.GID(g)))
 	case schema.AttrDisplayName:
 		return text(buf, g.DisplayName)
 	case schema.AttrDescription:
@@ -48,9 +48,9 @@ func (e *groupEntry) values(attr *schema.AttributeType, buf []string) Attribute 
 	case schema.AttrMember, schema.AttrMemberUID:
 		return e.members(attr, buf)
 	case schema.AttrOwner:
-		for _, m := range v.holdersOf(g, schema.Admin) {
+		for _, m := range v.HoldersOf(g, schema.Admin) {
 			if m.Kind != schema.AnyoneMember {
-				buf = append(buf, v.d.site.DN(m))
+				buf = append(buf, v.Site.DN(m))
 			}
 		}
 		return Attribute{Values: buf}
@@ -73,13 +73,13 @@ func (e *groupEntry) members(attr *schema.AttributeType, buf []string) Attribute
 	if !v.SendsRosters() || !v.MayView(e.group) {
 		return Attribute{}
 	}
-	r := v.rosterOf(e.group, buf)
+	r := v.RosterOf(e.group, buf)
 	if attr == schema.AttrMemberUID {
-		return Attribute{Values: r.people}
+		return Attribute{Values: r.People}
 	}
-	values := v.dns(schema.PersonMember, r.people)
-	if values.Memo = r.memo; len(r.apps) > 0 {
-		values.More = new(v.dns(schema.AppMember, r.apps))
+	values := v.dns(schema.PersonMember, r.People)
+	if values.Memo = r.Memo; len(r.Apps) > 0 {
+		values.More = new(v.dns(schema.AppMember, r.Apps))
 	}
 	return values
 }
@@ -92,13 +92,13 @@ func (e *groupEntry) mailValues(attr *schema.AttributeType, buf []string) Attrib
 	case attr == schema.AttrGoogle:
 		return boolean(buf, g.Google)
 	case attr == schema.AttrMail:
-		return text(buf, v.mailOf(g))
+		return text(buf, v.MailOf(g))
 	case !enabled && !g.Google:
 		return Attribute{}
 	case attr == schema.AttrSenderPolicy:
-		return text(buf, v.sendersOf(g).Policy())
+		return text(buf, v.SendersOf(g).Policy())
 	}
-	for _, id := range v.sendersOf(g).Groups {
+	for _, id := range v.SendersOf(g).Groups {
 		buf = append(buf, string(id))
 	}
 	return v.dns(schema.GroupMember, buf)
@@ -118,7 +118,7 @@ func (e *groupEntry) decide(t *term) (logic.Truth, bool) {
 	case !v.MayView(g):
 		return logic.Undefined, true
 	case t.op == schema.Present:
-		return logic.Of(v.listsAny(g, t.attr == schema.AttrMemberUID)), true
+		return logic.Of(v.ListsAny(g, t.attr == schema.AttrMemberUID)), true
 	case !v.SendsRosters():
 		return logic.Undefined, true
 	}

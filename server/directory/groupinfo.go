@@ -90,7 +90,7 @@ func summarise(g *store.Group) GroupSummary {
 
 // Groups yields the groups whose IDs start with prefix, in order of ID.
 func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return nil, err
 	}
 	return func(yield func(GroupSummary) bool) {
@@ -104,13 +104,13 @@ func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {
 
 // Group describes a group.
 func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
 	info := &GroupInfo{
-		GroupSummary: summarise(g), URN: v.d.site.URN(id), GID: v.gid(g), Description: g.Description, Notice: g.Notice,
-		Mail: v.mailOf(g), Google: g.Google, Senders: v.sendersOf(g),
+		GroupSummary: summarise(g), URN: v.Site.URN(id), GID: v.GID(g), Description: g.Description, Notice: g.Notice,
+		Mail: v.MailOf(g), Google: g.Google, Senders: v.SendersOf(g),
 		Created: g.Created.Time(), Modified: v.GroupModified(g).Time(),
 		Roles: v.rolesOf(g), Rights: v.rightsOn(g), Warnings: v.warningsOn(g),
 	}
@@ -131,8 +131,6 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
 	return info, nil
 }
 
-func (v *View) gid(g *store.Group) int { return v.d.config.GIDBase + int(g.Num) }
-
 func (v *View) sources(g *store.Group, groups store.Groups) (sources []Source) {
 	for n := range groups.All() {
 		source := v.Snap.Group(n)
@@ -147,29 +145,19 @@ func isCutOff(g *store.Group) bool { return g.Gone && (!g.Kind.Fed() || g.Kind =
 func (v *View) rolesOf(g *store.Group) []Assignment {
 	roles := []Assignment{}
 	for _, viewers := range v.FeedViewers(g) {
-		roles = append(roles, Assignment{schema.Viewer, viewers.Member()})
+		roles = append(roles, Assignment{Role: schema.Viewer, Member: viewers.Member()})
 	}
 	for _, role := range schema.Roles() {
-		for _, m := range v.holdersOf(g, role) {
-			roles = append(roles, Assignment{role, m})
+		for _, m := range v.HoldersOf(g, role) {
+			roles = append(roles, Assignment{Role: role, Member: m})
 		}
 	}
 	return roles
 }
 
-// holdersOf returns the holders of a role that the caller may know of.
-func (v *View) holdersOf(g *store.Group, role schema.Role) (holders []schema.Member) {
-	for _, h := range g.Holders(role) {
-		if h.Subject == 0 || v.ShowsHolder(v.Snap.Subject(h.Subject), g) {
-			holders = append(holders, v.Snap.NameOf(h))
-		}
-	}
-	return holders
-}
-
 func (v *View) rightsOn(g *store.Group) Rights {
 	admin, own := v.IsAdmin(g), policy.IsSelfService(g)
-	stem := g.Kind == schema.SelfServiceGroup || g.ID == v.d.site.Stem()
+	stem := g.Kind == schema.SelfServiceGroup || g.ID == v.Site.Stem()
 	return Rights{
 		View:   v.MayView(g),
 		Update: v.Manages(g) && (own || g.ID.Within(schema.ServiceStem)),
@@ -182,32 +170,25 @@ func (v *View) rightsOn(g *store.Group) Rights {
 
 // Members returns a group's effective people, then its applications, in a stable order.
 func (v *View) Members(id schema.GroupID) ([]schema.Member, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err == nil {
-		err = v.needRoster(g)
+		err = v.NeedRoster(g)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return v.rosterOf(g, nil).members(), nil
-}
-
-func (v *View) needRoster(g *store.Group) error {
-	if !v.SendsRosters() {
-		return refuse(InsufficientAccess, "an authorizer is not sent lists of members; ask about one person")
-	}
-	return v.needView(g)
+	return v.RosterOf(g, nil).Members(), nil
 }
 
 // HasMember reports whether a person or an application is an effective member.
 func (v *View) HasMember(id schema.GroupID, m schema.Member) (bool, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return false, err
 	}
 	place := v.PlaceOf(v.Snap.Named(m), g, policy.ByName)
 	if place == logic.Undefined {
-		return false, v.needView(g)
+		return false, v.NeedView(g)
 	}
 	return place == logic.True, nil
 }
@@ -224,7 +205,7 @@ type Membership struct {
 // DirectMembers returns who and what was put in a group itself. Its managers get
 // all, whether or not they meet its conditions; its viewers those that it lists.
 func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
@@ -244,7 +225,7 @@ func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
 }
 
 func (v *View) directOf(g *store.Group) (store.Subjects, error) {
-	if err := v.needRoster(g); err != nil && !v.Manages(g) {
+	if err := v.NeedRoster(g); err != nil && !v.Manages(g) {
 		return store.Subjects{}, err
 	}
 	return v.DirectOf(g), nil
@@ -257,27 +238,15 @@ func (v *View) membership(g *store.Group, s *store.Subject) Membership {
 // GroupsOf returns the groups that a person or an application is in, in order of
 // ID. For someone who is hidden or unknown there are none.
 func (v *View) GroupsOf(m schema.Member) ([]GroupSummary, error) {
-	if err := v.needBound(); err != nil {
+	if err := v.NeedBound(); err != nil {
 		return nil, err
 	}
 	groups := []GroupSummary{}
 	if s := v.Snap.Named(m); v.FacetsOf(s, policy.ByName) != 0 {
-		for g := range v.placesOf(s, policy.ByName) {
+		for g := range v.PlacesOf(s, policy.ByName) {
 			groups = append(groups, summarise(g))
 		}
 	}
 	slices.SortFunc(groups, func(a, b GroupSummary) int { return strings.Compare(string(a.ID), string(b.ID)) })
 	return groups, nil
-}
-
-// placesOf yields the groups that the caller finds s in.
-func (v *View) placesOf(s *store.Subject, named policy.Naming) iter.Seq[*store.Group] {
-	return func(yield func(*store.Group) bool) {
-		var room [64]*store.Group
-		for _, g := range v.Snap.AppendGroups(room[:0], v.Snap.MemberOf(s.Num)) {
-			if v.Finds(s, g, named) && !yield(g) {
-				return
-			}
-		}
-	}
 }

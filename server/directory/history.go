@@ -49,11 +49,11 @@ func (e Event) Description() string {
 // are shown only to those who view or manage it, under today's suppression; those
 // of a fed group only to service administrators and its class's readers.
 func (v *View) History(id schema.GroupID) ([]Event, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
-	steps, err := v.d.store.History(v.Snap, g.Num)
+	steps, err := v.Store.History(v.Snap, g.Num)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +124,7 @@ func (c *chronicle) holderName(h store.Holder) string {
 		return pastName(c.Snap.Subject(h.Subject))
 	case h.Group != 0 && c.Snap.Group(h.Group) == nil:
 		// Its last step holds its last name.
-		if steps, err := c.d.store.History(c.Snap, h.Group); err == nil && len(steps) > 0 && steps[0].Before != nil {
+		if steps, err := c.Store.History(c.Snap, h.Group); err == nil && len(steps) > 0 && steps[0].Before != nil {
 			return steps[0].Before.ID.Member().String()
 		}
 		return "a deleted group"
@@ -231,7 +231,7 @@ func (c *chronicle) tellSources(steps []store.Step) error {
 		if source := c.Snap.Group(n); source != nil && !source.Gone && source.Kind.Fed() {
 			continue // its history is long, and a feed classifies nothing anew
 		}
-		own, err := c.d.store.History(c.Snap, n)
+		own, err := c.Store.History(c.Snap, n)
 		if err != nil {
 			return err
 		}

@@ -2,12 +2,12 @@ package directory
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -30,16 +30,16 @@ func (d *draft) create(id schema.GroupID, naming Naming, byRule bool) error {
 	d.openStem(id.Parent())
 	switch {
 	case byRule:
-		if err := d.needAdmin("create a rule group"); err != nil {
+		if err := d.NeedAdmin("create a rule group"); err != nil {
 			return err
 		}
 		if id.Parent() == schema.PersonalStem {
-			return refuse(Unwilling, "%s is a NetID's stem, and cannot be a rule group", id)
+			return refusal.New(refusal.Unwilling, "%s is a NetID's stem, and cannot be a rule group", id)
 		}
 		creation.Kind = schema.RuleGroup
-		d.add(store.GroupChange{ID: id, Create: &creation, Profile: &schema.Profile{Classification: schema.Restricted}})
+		d.Add(store.GroupChange{ID: id, Create: &creation, Profile: &schema.Profile{Classification: schema.Restricted}})
 	case !d.openStem(id):
-		d.add(newGroup(id, creation, d.Me))
+		d.Add(newGroup(id, creation, d.Me))
 	}
 	return d.advance()
 }
@@ -58,20 +58,20 @@ func (d *draft) openStem(id schema.GroupID) (opened bool) {
 	if holder == nil || d.Snap.GroupByID(id) != nil {
 		return false
 	}
-	d.add(newGroup(id, store.Creation{Authority: holder.Num}, holder))
+	d.Add(newGroup(id, store.Creation{Authority: holder.Num}, holder))
 	return true
 }
 
 // removable returns a group that the caller may delete or rename.
 func (d *draft) removable(id schema.GroupID, verb string) (*store.Group, error) {
-	g, err := d.group(id)
+	g, err := d.NeedGroup(id)
 	switch {
 	case err != nil:
 		return nil, err
 	case !policy.IsSelfService(g) && g.Kind != schema.RuleGroup:
-		return nil, refuse(Unwilling, "%s is a fed or service group, and those cannot be %s by hand", id, verb)
+		return nil, refusal.New(refusal.Unwilling, "%s is a fed or service group, and those cannot be %s by hand", id, verb)
 	case !d.IsAdmin(g):
-		return nil, refuse(InsufficientAccess, "%s can be %s only by one of its admins", id, verb)
+		return nil, refusal.New(refusal.InsufficientAccess, "%s can be %s only by one of its admins", id, verb)
 	}
 	return g, nil
 }
@@ -90,44 +90,31 @@ func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming
 		carried := slices.Collect(d.Snap.Under(id))
 		switch {
 		case g.Kind == schema.RuleGroup:
-			return refuse(Unwilling, "%s is a rule group, and fed groups cannot be renamed by hand", id)
+			return refusal.New(refusal.Unwilling, "%s is a rule group, and fed groups cannot be renamed by hand", id)
 		case err != nil:
 			return err
 		case newID.Within(id):
-			return refuse(NamingViolation, "%s cannot move under itself", id)
+			return refusal.New(refusal.NamingViolation, "%s cannot move under itself", id)
 		case naming == Exception && len(carried) > 0:
-			return refuse(NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, listGroups(carried))
+			return refusal.New(refusal.NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, view.ListGroups(carried))
 		}
 		if stem := d.StemThatKeeps(g, newID); stem != nil {
-			return refuse(InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
+			return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
 		}
 		d.openStem(newID.Parent())
-		d.add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
+		d.Add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
 		for _, child := range carried {
 			to, err := schema.ParseGroupID(string(newID + child.ID[len(id):]))
 			switch {
 			case err != nil:
-				return refuse(NamingViolation, "%s cannot be carried along: %v", child.ID, err)
+				return refusal.New(refusal.NamingViolation, "%s cannot be carried along: %v", child.ID, err)
 			case !d.MayCarry(g, child):
-				return refuse(InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
+				return refusal.New(refusal.InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
 			case d.Snap.Person(schema.NetID(to)) != nil:
-				return refuse(NamingViolation, "%s is a NetID, and no group may take a NetID's name", to)
+				return refusal.New(refusal.NamingViolation, "%s is a NetID, and no group may take a NetID's name", to)
 			}
-			d.add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
+			d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
 		}
 		return nil
 	})
-}
-
-// listGroups names the first few of groups.
-func listGroups(groups []*store.Group) string {
-	const most = 10
-	var names []string
-	for _, g := range groups[:min(len(groups), most)] {
-		names = append(names, string(g.ID))
-	}
-	if len(groups) > most {
-		names = append(names, fmt.Sprintf("and %d more", len(groups)-most))
-	}
-	return strings.Join(names, ", ")
 }

@@ -6,49 +6,16 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
-
-// Senders tells who may mail a group: anyone, the members of some groups or, if
-// neither is set, its own members.
-type Senders struct {
-	Anyone bool             `json:"anyone,omitempty"`
-	Groups []schema.GroupID `json:"groups,omitempty"`
-}
-
-// Policy returns anyone, groups or members.
-func (s Senders) Policy() string {
-	switch {
-	case s.Anyone:
-		return "anyone"
-	case len(s.Groups) > 0:
-		return "groups"
-	}
-	return "members"
-}
-
-func (v *View) sendersOf(g *store.Group) Senders {
-	senders := Senders{Anyone: g.OpenToAll}
-	for n := range g.Senders.All() {
-		senders.Groups = append(senders.Groups, v.Snap.Group(n).ID)
-	}
-	return senders
-}
-
-// mailOf returns g's address, or "".
-func (v *View) mailOf(g *store.Group) string {
-	if !v.MailEnabled(g) {
-		return ""
-	}
-	return string(g.ID) + "@" + v.d.config.MailDomain
-}
 
 func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 	if !e.changesMail() {
 		return nil
 	}
 	if g.Kind == schema.FedStem {
-		return refuse(Unwilling, "%s is only a stem, and cannot take mail", g.ID)
+		return refusal.New(refusal.Unwilling, "%s is only a stem, and cannot take mail", g.ID)
 	}
 	c.Marks = new(g.Marks)
 	if e.Exchange != nil {
@@ -61,9 +28,9 @@ func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 		return nil
 	}
 	if c.Marks.OpenToAll = e.Senders.Anyone; e.Senders.Anyone && len(e.Senders.Groups) > 0 {
-		return refuse(ConstraintViolation, "the allowed senders are anyone or named groups, not both")
+		return refusal.New(refusal.ConstraintViolation, "the allowed senders are anyone or named groups, not both")
 	}
-	for _, id := range d.sendersOf(g).Groups {
+	for _, id := range d.SendersOf(g).Groups {
 		if !slices.Contains(e.Senders.Groups, id) {
 			c.Unlink = append(c.Unlink, store.Link{Relation: store.TakesMailFrom, Group: id})
 		}
@@ -89,7 +56,7 @@ func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 func (d *draft) protectMail(before *View, was *store.Group, e *Edit) error {
 	edited := d.Snap.Group(was.Num)
 	if (edited.Exchange && !was.Exchange || edited.Google && !was.Google) && !d.MayView(edited) {
-		return refuse(InsufficientAccess, "to give mail to %s you must be able to view its members", was.ID)
+		return refusal.New(refusal.InsufficientAccess, "to give mail to %s you must be able to view its members", was.ID)
 	}
 	tightened := before.PrivateSource(was) != was && d.PrivateSource(edited) == edited
 	for _, n := range slices.Sorted(maps.Keys(d.Snap.Dependents(was.Num))) {
@@ -101,18 +68,18 @@ func (d *draft) protectMail(before *View, was *store.Group, e *Edit) error {
 				return refusePrivateMail(g, private, asked)
 			}
 			marks.Exchange = false
-			d.warn("Exchange mail is now off for %s, since %s is %s", g.ID, private.ID, private.Classification)
+			d.Warn("Exchange mail is now off for %s, since %s is %s", g.ID, private.ID, private.Classification)
 		}
 		if old := before.Snap.Group(n); (marks.Exchange || marks.Google) && !d.MayMailCrowds() && d.IsCrowd(g) &&
 			(marks.Exchange && !old.Exchange || marks.Google && !old.Google || !before.IsCrowd(old)) {
 			if !strangers {
-				return refuse(InsufficientAccess, "the mail of %s would reach an affiliation group or more than %d members, which takes a service administrator or a member of %s", g.ID, policy.CrowdSize, schema.BulkMail)
+				return refusal.New(refusal.InsufficientAccess, "the mail of %s would reach an affiliation group or more than %d members, which takes a service administrator or a member of %s", g.ID, policy.CrowdSize, schema.BulkMail)
 			}
 			marks.Exchange, marks.Google = false, false
-			d.warn("mail is now off for %s, since it would reach an affiliation group or more than %d members", g.ID, policy.CrowdSize)
+			d.Warn("mail is now off for %s, since it would reach an affiliation group or more than %d members", g.ID, policy.CrowdSize)
 		}
 		if marks != g.Marks {
-			d.add(store.GroupChange{ID: g.ID, Marks: &marks})
+			d.Add(store.GroupChange{ID: g.ID, Marks: &marks})
 		}
 	}
 	return nil
@@ -121,9 +88,22 @@ func (d *draft) protectMail(before *View, was *store.Group, e *Edit) error {
 func refusePrivateMail(g, private *store.Group, asked bool) error {
 	switch {
 	case private == g:
-		return refuse(ConstraintViolation, "%s is %s, and Exchange cannot keep its members private", g.ID, g.Classification)
+		return refusal.New(refusal.ConstraintViolation, "%s is %s, and Exchange cannot keep its members private", g.ID, g.Classification)
 	case asked:
-		return refuse(ConstraintViolation, "%s draws on %s, which is %s, and Exchange cannot keep members private", g.ID, private.ID, private.Classification)
+		return refusal.New(refusal.ConstraintViolation, "%s draws on %s, which is %s, and Exchange cannot keep members private", g.ID, private.ID, private.Classification)
 	}
-	return refuse(ConstraintViolation, "%s has Exchange mail, which cannot keep members private, and would draw on %s, which is %s", g.ID, private.ID, private.Classification)
+	return refusal.New(refusal.ConstraintViolation, "%s has Exchange mail, which cannot keep members private, and would draw on %s, which is %s", g.ID, private.ID, private.Classification)
+}
+
+// warnOfUnseenSenders tells when a mail system would turn a sender group's members away.
+func (d *draft) warnOfUnseenSenders(source *store.Group) {
+	systems, known := d.MailSystems()
+	if !known && !d.AnyMailSystem().MayView(source) {
+		d.Warn("a mail system may not view the members of %s unless it has been given the right, and will refuse their mail until then", source.ID)
+	}
+	for _, system := range systems {
+		if !system.MayView(source) {
+			d.Warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", system.Me.Name, source.ID)
+		}
+	}
 }

@@ -39,7 +39,7 @@ type Makeup struct {
 
 // Makeup returns the tree of what a group draws on.
 func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
@@ -75,16 +75,16 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 func (v *View) makeupNode(g *store.Group, relation Relation) *Makeup {
 	node := &Makeup{GroupSummary: summarise(g), Relation: relation, Gone: g.Gone, Cut: isCutOff(g)}
 	_, node.Periodic = period.Turn(v.Snap, g)
-	if node.Counted = !g.Gone && v.needRoster(g) == nil; node.Counted {
-		r := v.rosterOf(g, nil)
-		node.Members = len(r.people) + len(r.apps)
+	if node.Counted = !g.Gone && v.NeedRoster(g) == nil; node.Counted {
+		r := v.RosterOf(g, nil)
+		node.Members = len(r.People) + len(r.Apps)
 	}
 	return node
 }
 
 // NestedGroups returns the groups nested in one, at any depth to which the caller may see.
 func (v *View) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}

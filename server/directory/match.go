@@ -42,7 +42,7 @@ func (m *matcher) match(t *term, e entry) logic.Truth {
 	}
 	values := e.values(t.attr, m.room[:0])
 	if t.op == schema.Present {
-		return logic.Of(values.count() > 0)
+		return logic.Of(count(&values) > 0)
 	}
 	for a := &values; a != nil; a = a.More {
 		for _, value := range a.Values {
@@ -83,7 +83,7 @@ func (m *matcher) matchInDN(t *term, e entry) bool {
 func (m *matcher) matchValue(t *term, value string) bool {
 	switch {
 	case t.attr.Syntax == schema.DNSyntax:
-		dn, err := m.d.site.ParseDN(value)
+		dn, err := m.Site.ParseDN(value)
 		return err == nil && dn == t.dn
 	case t.exact:
 		return strings.Join(strings.Fields(value), " ") == t.key

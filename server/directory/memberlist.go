@@ -101,7 +101,7 @@ func (v *View) CountMembers(id schema.GroupID, depth Depth) (count int, err erro
 
 // listable returns a group with its subjects, of which the caller sees those that shows accepts.
 func (v *View) listable(id schema.GroupID, depth Depth) (g *store.Group, subjects store.Subjects, shows func(*store.Subject) bool, err error) {
-	if g, err = v.group(id); err != nil {
+	if g, err = v.NeedGroup(id); err != nil {
 		return nil, subjects, nil, err
 	}
 	if depth == Direct {
@@ -109,12 +109,12 @@ func (v *View) listable(id schema.GroupID, depth Depth) (g *store.Group, subject
 		return g, subjects, func(*store.Subject) bool { return true }, err
 	}
 	l := v.ListingOf(g)
-	return g, l.Among(g), l.Shows, v.needRoster(g)
+	return g, l.Among(g), l.Shows, v.NeedRoster(g)
 }
 
 // FindMember returns the place of one person or application, or nil if the caller finds none.
 func (v *View) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Listed, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
@@ -135,12 +135,12 @@ func (v *View) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Lis
 
 // Instructors returns those whom the caller finds listed as teaching a course.
 func (v *View) Instructors(id schema.GroupID) []schema.Member {
-	g, err := v.group(id)
-	if err != nil || v.needRoster(g) != nil {
+	g, err := v.NeedGroup(id)
+	if err != nil || v.NeedRoster(g) != nil {
 		return nil
 	}
 	l := v.ListingOf(g)
-	return v.list(g.Instructors, &l, nil).members()
+	return v.List(g.Instructors, &l, nil).Members()
 }
 
 // describer returns a function for those whom the caller has found in g.

@@ -7,8 +7,26 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
+
+// ModifyOp is the operation of a [Modification], with LDAP's values.
+type ModifyOp uint8
+
+// The operations.
+const (
+	AddValues ModifyOp = iota
+	DeleteValues
+	ReplaceValues
+)
+
+// Modification is one change to an attribute (RFC 4511, section 4.6).
+type Modification struct {
+	Op        ModifyOp
+	Attribute string
+	Values    []string
+}
 
 // translation turns LDAP's modifications, which apply one after another, into one [Edit].
 type translation struct {
@@ -29,7 +47,7 @@ func (t *translation) take(mod Modification, newEntry bool) error {
 	attr := t.attribute(mod.Attribute)
 	switch attr {
 	case nil:
-		return refuse(UndefinedAttributeType, "there is no attribute type %.80q", mod.Attribute)
+		return refusal.New(refusal.UndefinedAttributeType, "there is no attribute type %.80q", mod.Attribute)
 	case schema.AttrMember, schema.AttrOwner:
 		names, err := t.parseMembers(attr, mod.Values)
 		if err != nil {
@@ -42,26 +60,26 @@ func (t *translation) take(mod Modification, newEntry bool) error {
 	case schema.AttrDisplayName, schema.AttrDescription, schema.AttrClassification, schema.AttrExchange, schema.AttrGoogle:
 		return t.takeSetting(attr, mod, newEntry)
 	case schema.AttrCN, schema.AttrGroupID:
-		return refuse(NotAllowedOnRDN, "%s follows the DN; rename the entry instead", attr.Name)
+		return refusal.New(refusal.NotAllowedOnRDN, "%s follows the DN; rename the entry instead", attr.Name)
 	}
 	if slices.Contains(groupTypes, attr) {
-		return refuse(ConstraintViolation, "%s cannot be written over LDAP", attr.Name)
+		return refusal.New(refusal.ConstraintViolation, "%s cannot be written over LDAP", attr.Name)
 	}
-	return refuse(ObjectClassViolation, "a group cannot have %s", attr.Name)
+	return refusal.New(refusal.ObjectClassViolation, "a group cannot have %s", attr.Name)
 }
 
 func (t *translation) parseMembers(attr *schema.AttributeType, dns []string) ([]schema.Member, error) {
 	var names []schema.Member
 	for _, dn := range dns {
-		name, err := t.d.site.ParseDN(dn)
+		name, err := t.Site.ParseDN(dn)
 		m, ok := name.Member()
 		switch {
 		case err != nil:
-			return nil, refuse(InvalidSyntax, "%s: %.200q is not a DN", attr.Name, dn)
+			return nil, refusal.New(refusal.InvalidSyntax, "%s: %.200q is not a DN", attr.Name, dn)
 		case ok:
 			names = append(names, m)
 		case dn != "": // clients give the empty DN where they think a group needs a member
-			return nil, refuse(ConstraintViolation, "%s: %.200q is not a person, an application or a group of this directory", attr.Name, dn)
+			return nil, refusal.New(refusal.ConstraintViolation, "%s: %.200q is not a person, an application or a group of this directory", attr.Name, dn)
 		}
 	}
 	return names, nil
@@ -72,7 +90,7 @@ func (t *translation) takeMembers(op ModifyOp, names []schema.Member) error {
 	var err error
 	switch {
 	case g.Kind.Fed():
-		return refuse(Unwilling, "%s is a fed group: only its feed changes its members", g.ID)
+		return refusal.New(refusal.Unwilling, "%s is a fed group: only its feed changes its members", g.ID)
 	case all:
 		err = t.checkMemberRights(g, []schema.Member{{Kind: schema.AnyoneMember}}, nil)
 	case op == AddValues:
@@ -105,10 +123,12 @@ func (t *translation) takeOwners(op ModifyOp, names []schema.Member, newEntry bo
 	g := t.group
 	regains := op == AddValues && t.MayRegain(g) && slices.Equal(names, []schema.Member{t.Me.Member()})
 	if !regains && !t.IsAdmin(g) {
-		return refuse(InsufficientAccess, "%s: changing its owners takes the admin role", g.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: changing its owners takes the admin role", g.ID)
 	}
-	_, err := applyValues(t.owners, op, names, op == ReplaceValues || op == DeleteValues && len(names) == 0, t.holdersOf(g, schema.Admin),
-		func(m schema.Member) bool { return !newEntry && t.isAssigned(g, Assignment{schema.Admin, m}) })
+	_, err := applyValues(t.owners, op, names, op == ReplaceValues || op == DeleteValues && len(names) == 0, t.HoldersOf(g, schema.Admin),
+		func(m schema.Member) bool {
+			return !newEntry && t.isAssigned(g, Assignment{Role: schema.Admin, Member: m})
+		})
 	return err
 }
 
@@ -128,9 +148,9 @@ func applyValues(present map[schema.Member]bool, op ModifyOp, names []schema.Mem
 		}
 		switch {
 		case op == DeleteValues && !is:
-			return m, refuse(NoSuchAttribute, "%s is not among the values", m)
+			return m, refusal.New(refusal.NoSuchAttribute, "%s is not among the values", m)
 		case op != DeleteValues && is:
-			return m, refuse(ValueExists, "%s is already among the values", m)
+			return m, refusal.New(refusal.ValueExists, "%s is already among the values", m)
 		}
 		present[m] = op != DeleteValues
 	}
@@ -139,7 +159,7 @@ func applyValues(present map[schema.Member]bool, op ModifyOp, names []schema.Mem
 
 func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, newEntry bool) error {
 	if !t.IsAdmin(t.group) {
-		return refuse(InsufficientAccess, "%s: changing its settings takes the admin role", t.group.ID)
+		return refusal.New(refusal.InsufficientAccess, "%s: changing its settings takes the admin role", t.group.ID)
 	}
 	current, decided := t.settings[attr]
 	if !decided && !newEntry {
@@ -150,13 +170,13 @@ func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, 
 	same := current != "" && schema.Fold(value) == schema.Fold(current)
 	switch {
 	case mod.Op == DeleteValues && (current == "" || len(mod.Values) > 0 && !same):
-		return refuse(NoSuchAttribute, "the group has no such %s", attr.Name)
+		return refusal.New(refusal.NoSuchAttribute, "the group has no such %s", attr.Name)
 	case mod.Op == DeleteValues:
 		value = ""
 	case mod.Op == AddValues && same:
-		return refuse(ValueExists, "the group already has this %s", attr.Name)
+		return refusal.New(refusal.ValueExists, "the group already has this %s", attr.Name)
 	case len(mod.Values) > 1 || mod.Op == AddValues && current != "":
-		return refuse(ConstraintViolation, "a group has only one %s; replace it", attr.Name)
+		return refusal.New(refusal.ConstraintViolation, "a group has only one %s; replace it", attr.Name)
 	}
 	t.settings[attr] = value
 	return t.set(attr, value)
@@ -173,13 +193,13 @@ func (t *translation) set(attr *schema.AttributeType, value string) error {
 	case schema.AttrClassification:
 		class, err := schema.ParseClassification(cmp.Or(value, schema.Public.String()))
 		if err != nil {
-			return refuse(InvalidSyntax, "%v", err)
+			return refusal.New(refusal.InvalidSyntax, "%v", err)
 		}
 		e.Classification = &class
 	default:
 		key, ok := attr.Syntax.Key(cmp.Or(value, "FALSE"))
 		if !ok {
-			return refuse(InvalidSyntax, "%s is TRUE or FALSE", attr.Name)
+			return refusal.New(refusal.InvalidSyntax, "%s is TRUE or FALSE", attr.Name)
 		}
 		if on := key == "true"; attr == schema.AttrExchange {
 			e.Exchange = &on
@@ -201,7 +221,7 @@ func (t *translation) edit() Edit {
 		}
 	}
 	for _, m := range sortedNames(t.owners) {
-		a := Assignment{schema.Admin, m}
+		a := Assignment{Role: schema.Admin, Member: m}
 		if is := t.owners[m]; is && !t.isAssigned(t.group, a) {
 			e.Grant = append(e.Grant, a)
 		} else if !is && t.isAssigned(t.group, a) {

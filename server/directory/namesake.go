@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // namesakes returns the application and the group that m may stand for, if its
@@ -13,21 +14,21 @@ func (v *View) namesakes(m schema.Member) (others []schema.Member) {
 		return nil
 	}
 	for _, kind := range []schema.MemberKind{schema.AppMember, schema.GroupMember} {
-		if other := (schema.Member{Kind: kind, Name: m.Name}); v.checkExists(other) == nil {
+		if other := (schema.Member{Kind: kind, Name: m.Name}); v.NeedNamed(other) == nil {
 			others = append(others, other)
 		}
 	}
 	return others
 }
 
-// checkRecipient is like [View.checkExists], and names what may have been meant.
+// checkRecipient is like [View.NeedNamed], and names what may have been meant.
 func (v *View) checkRecipient(m schema.Member) error {
-	err := v.checkExists(m)
+	err := v.NeedNamed(m)
 	if err == nil {
 		return nil
 	}
 	if others := v.namesakes(m); len(others) > 0 {
-		return refuse(ConstraintViolation, "%v; did you mean %s?", err, others[0])
+		return refusal.New(refusal.ConstraintViolation, "%v; did you mean %s?", err, others[0])
 	}
 	return err
 }
@@ -37,7 +38,7 @@ func (v *View) checkRecipient(m schema.Member) error {
 func (v *View) refuseNamesake(m schema.Member, has func(schema.Member) bool) error {
 	others := v.namesakes(m)
 	if at := slices.IndexFunc(others, has); at >= 0 {
-		return refuse(ConstraintViolation, "%s is read as a NetID, which is not listed there; did you mean %s?", m, others[at])
+		return refusal.New(refusal.ConstraintViolation, "%s is read as a NetID, which is not listed there; did you mean %s?", m, others[at])
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -42,7 +44,7 @@ func (s OutletScope) Validate() error {
 
 // Outlet is what may go out under a scope, at one moment. It is not safe for concurrent use.
 type Outlet struct {
-	v      *View
+	v      *view.View
 	scope  OutletScope
 	groups store.Groups
 	out    *policy.Outgoing
@@ -53,12 +55,12 @@ type Outlet struct {
 func (d *Directory) Outlet(snap *store.Snapshot, scope OutletScope) (*Outlet, error) {
 	app := snap.App(scope.App)
 	if app == nil {
-		return nil, unknownMember(scope.App.Member())
+		return nil, view.UnknownMember(scope.App.Member())
 	}
-	o := &Outlet{v: d.viewOf(d.stateOf(snap), policy.CallerFor(app)), scope: scope}
+	o := &Outlet{v: d.source.ViewAt(snap, policy.CallerFor(app)), scope: scope}
 	o.out = o.v.Outgoing(policy.Release{Stems: scope.Stems, Restricted: scope.Restricted, Confidential: scope.Confidential, Suppressed: scope.Suppressed})
 	if !o.v.SendsRosters() {
-		return nil, refuse(Unwilling, "%s is in %s, and so is sent no list of members", scope.App, schema.Authorizers)
+		return nil, refusal.New(refusal.Unwilling, "%s is in %s, and so is sent no list of members", scope.App, schema.Authorizers)
 	}
 	var nums []store.GroupNum
 	for g := range snap.Groups(0) {
@@ -83,7 +85,7 @@ type OutletGroup struct {
 func (o *Outlet) Groups(keep func(uuid.UUID) bool) (groups []OutletGroup) {
 	for n := range o.groups.All() {
 		if g := o.v.Snap.Group(n); keep(g.UUID) {
-			groups = append(groups, OutletGroup{g.UUID, g.ID, g.DisplayName, g.FullDescription(), o.v.mailOf(g), g})
+			groups = append(groups, OutletGroup{g.UUID, g.ID, g.DisplayName, g.FullDescription(), o.v.MailOf(g), g})
 		}
 	}
 	return groups

@@ -29,7 +29,7 @@ func (o *Outlet) Position() (OutletPosition, error) {
 
 func (o *Outlet) terms() string {
 	s := o.scope
-	return fmt.Sprintln(s.App, s.Stems, s.Restricted, s.Confidential, uint8(o.out.Reach(true)), uint8(o.out.Reach(false)), o.v.d.config.MailDomain)
+	return fmt.Sprintln(s.App, s.Stems, s.Restricted, s.Confidential, uint8(o.out.Reach(true)), uint8(o.out.Reach(false)), o.v.MailDomain)
 }
 
 // OutletChanges tells where a copy may differ from the outlet.
@@ -73,7 +73,7 @@ func (o *Outlet) Changes(from OutletPosition) (*OutletChanges, error) {
 	}
 	unlogged := c.Any() || !gone.Empty()
 	for after := from.Seq; ; {
-		entries, err := o.v.d.store.Log(snap, after, logStride)
+		entries, err := o.v.Store.Log(snap, after, logStride)
 		if errors.Is(err, store.ErrForgotten) {
 			c.All = true
 			return c, nil

@@ -70,13 +70,13 @@ func facetOf(attr *schema.AttributeType) policy.Facets {
 }
 
 func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribute {
-	s, site := e.subject, e.v.d.site
+	s, site := e.subject, e.v.Site
 	if e.seen&facetOf(attr) == 0 {
 		return Attribute{}
 	}
 	switch attr {
 	case schema.AttrMemberOf, schema.AttrIsMemberOf:
-		for g := range e.v.placesOf(s, e.named) {
+		for g := range e.v.PlacesOf(s, e.named) {
 			buf = append(buf, string(g.ID))
 		}
 		if attr == schema.AttrMemberOf {
@@ -104,7 +104,7 @@ func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribut
 }
 
 func (e *subjectEntry) personValues(attr *schema.AttributeType, buf []string) Attribute {
-	s, site := e.subject, e.v.d.site
+	s, site := e.subject, e.v.Site
 	switch attr {
 	case schema.AttrObjectClass:
 		return Attribute{Values: personClasses}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -17,44 +18,44 @@ import (
 // otherwise let its members in.
 func (v *View) RenamePerson(ctx context.Context, from, to schema.NetID) (Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("change a person's NetID"); err != nil {
+		if err := d.NeedAdmin("change a person's NetID"); err != nil {
 			return err
 		}
 		if _, err := schema.ParseNetID(string(to)); err != nil {
-			return refuse(NamingViolation, "%v", err)
+			return refusal.New(refusal.NamingViolation, "%v", err)
 		}
 		person, holder := d.Snap.Person(from), d.Snap.Person(to)
 		rename := store.NetIDChange{From: from, To: to}
 		switch bearer := d.Snap.Bearer(from); {
 		case person == nil && bearer != nil:
-			return refuse(NoSuchObject, "%s has already become %s", from, bearer.Name)
+			return refusal.New(refusal.NoSuchObject, "%s has already become %s", from, bearer.Name)
 		case person == nil || person.State == store.Placeholder:
-			return refuse(NoSuchObject, "%s is not in the people feed, and has not left it within the days of grace", from)
+			return refusal.New(refusal.NoSuchObject, "%s is not in the people feed, and has not left it within the days of grace", from)
 		case person == holder:
-			return refuse(Unwilling, "%s already has that NetID", from)
+			return refusal.New(refusal.Unwilling, "%s already has that NetID", from)
 		case d.Snap.GroupByID(schema.GroupID(to)) != nil && !d.Snap.GroupByID(schema.GroupID(to)).Kind.Fed():
-			return refuse(NamingViolation, "%s is the name of a group: rename the group first", to)
+			return refusal.New(refusal.NamingViolation, "%s is the name of a group: rename the group first", to)
 		case holder == nil:
 			if earlier := d.Snap.Bearer(to); earlier != nil && earlier != person {
-				d.warn("%s was the NetID of %s; a feed that still uses it for them will give their places to %s", to, earlier.Name, from)
+				d.Warn("%s was the NetID of %s; a feed that still uses it for them will give their places to %s", to, earlier.Name, from)
 			}
 		case holder.State == store.Placeholder:
 			if d.Snap.Departed().Has(holder.Num) { // other feeds' leftovers of an earlier holder
-				d.change.Retire = []schema.Member{to.Member()}
+				d.Change.Retire = []schema.Member{to.Member()}
 			}
 		case !arrivedInPlaceOf(holder, person):
-			return refuse(AlreadyExists, "%s is someone else's NetID; it can be joined to %s only if it entered the people feed when or after %s left", to, from, from)
+			return refusal.New(refusal.AlreadyExists, "%s is someone else's NetID; it can be joined to %s only if it entered the people feed when or after %s left", to, from, from)
 		default:
-			rename.Merge, d.change.People = true, []schema.Person{holder.Person()}
+			rename.Merge, d.Change.People = true, []schema.Person{holder.Person()}
 			if holder.Login != nil {
-				d.change.Logins = []store.LoginChange{{Subject: to.Member(), Login: *holder.Login}}
+				d.Change.Logins = []store.LoginChange{{Subject: to.Member(), Login: *holder.Login}}
 			}
-			d.warn("%s had already left the people feed, which ended their password and any workforce grant", from)
+			d.Warn("%s had already left the people feed, which ended their password and any workforce grant", from)
 		}
-		d.change.Renames, d.change.Reason = []store.NetIDChange{rename}, "changed a NetID"
+		d.Change.Renames, d.Change.Reason = []store.NetIDChange{rename}, "changed a NetID"
 		for n := range d.Snap.Curated().All() {
 			if g := d.Snap.Group(n); strings.Contains(g.Rule, strconv.Quote(string(from))) {
-				d.warn("the rule of %s names %s: change it before the next sync", g.ID, from)
+				d.Warn("the rule of %s names %s: change it before the next sync", g.ID, from)
 			}
 		}
 		return nil

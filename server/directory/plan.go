@@ -130,7 +130,7 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 		return groupSet(t.group), true
 	case equal && attr == schema.AttrGIDNumber:
 		gid, _ := strconv.ParseUint(t.key, 16, 64) // see schema.Syntax.Key
-		return groupSet(v.Snap.Group(store.GroupNum(gid - uint64(v.d.config.GIDBase)))), true
+		return groupSet(v.Snap.Group(store.GroupNum(gid - uint64(v.GIDBase)))), true
 	case prefix != "" && (attr == schema.AttrCN || attr == schema.AttrGroupID || attr == schema.AttrAccountName || attr == schema.AttrMail):
 		return v.planByID(t, cheap)
 	case attr == schema.AttrOwner || attr == schema.AttrMail || attr == schema.AttrSenderPolicy || attr == schema.AttrSenderGroup,
@@ -148,7 +148,7 @@ func (v *View) planGroups(t *term, cheap bool) (groups store.Groups, narrowed bo
 
 // planByID plans a term on an attribute whose values start with a group's ID or URN.
 func (v *View) planByID(t *term, cheap bool) (store.Groups, bool) {
-	urn := v.d.site.URN("")
+	urn := v.Site.URN("")
 	id, whole := strings.TrimPrefix(t.prefix(), urn), t.op == schema.Equal
 	if at := strings.IndexAny(id, "@~"); at >= 0 {
 		id, whole = id[:at], id[at] == '@' // what stands before the ~ of a short name is only a prefix

@@ -1,129 +1,32 @@
 package directory
 
-import (
-	"sync"
-	"time"
+import "github.com/groupsd/groupsd/server/directory/internal/query"
 
-	"github.com/groupsd/groupsd/schema"
+type (
+	// Query is a search as the client sent it.
+	Query = query.Query
+	// Scope tells how far below its base a search reaches (RFC 4511, section 4.5.1.2).
+	Scope = query.Scope
+	// Page asks for one page (RFC 2696).
+	Page = query.Page
+	// SortKey is one key of a server-side sort (RFC 2891).
+	SortKey = query.SortKey
+	// Outcome is what a search says after its entries.
+	Outcome = query.Outcome
+	// EntryWriter receives a search's entries.
+	EntryWriter = query.EntryWriter
+	// Entry is one entry, trimmed to what the caller asked for and may see.
+	Entry = query.Entry
+	// Attribute is a name with its values.
+	Attribute = query.Attribute
+	// Memo keeps the wire form of a long list of values.
+	Memo = query.Memo
 )
 
-// Scope tells how far below its base a search reaches (RFC 4511, section 4.5.1.2).
-type Scope uint8
-
-// The scopes, with LDAP's values.
+// The values of [Scope].
 const (
-	BaseObject Scope = iota
-	SingleLevel
-	WholeSubtree
-	Subordinates // the subtree without its base
+	BaseObject   = query.BaseObject
+	SingleLevel  = query.SingleLevel
+	WholeSubtree = query.WholeSubtree
+	Subordinates = query.Subordinates
 )
-
-// Query is a search as the client sent it.
-type Query struct {
-	Base       string
-	Scope      Scope
-	Filter     schema.Filter
-	Attributes []string
-	TypesOnly  bool
-	SizeLimit  int           // 0: none
-	TimeLimit  time.Duration // 0: none
-	Page       *Page         // nil: not paged
-	Sort       []SortKey
-	// SortCritical fails a search that cannot be sorted, instead of answering unsorted.
-	SortCritical bool
-}
-
-// Page asks for one page (RFC 2696). The cookie holds the whole position, so
-// the next page may come over another connection.
-type Page struct {
-	Size   int
-	Cookie []byte
-}
-
-// SortKey is one key of a server-side sort (RFC 2891).
-type SortKey struct {
-	Attribute string
-	Rule      string
-	Reverse   bool
-}
-
-// Outcome is what a search says after its entries. It is valid beside an error too.
-type Outcome struct {
-	Cookie     []byte // empty after the last page
-	Diagnostic string
-	// SortFault says why the entries were not sorted, and SortAttribute for
-	// which key. It is zero if they were, or if no order was asked for.
-	SortFault     Code
-	SortAttribute string
-}
-
-// EntryWriter receives a search's entries. An error from it ends the search and
-// is returned as it is.
-type EntryWriter interface {
-	// WriteEntry must not keep the entry or its slices.
-	WriteEntry(*Entry) error
-}
-
-// Entry is one entry, trimmed to what the caller asked for and may see. Its DN
-// is the concatenation of the three parts of Name.
-type Entry struct {
-	Name       [3]string
-	Attributes []Attribute
-}
-
-// DN returns the entry's DN.
-func (e *Entry) DN() string { return e.Name[0] + e.Name[1] + e.Name[2] }
-
-// Attribute is a name with its values. Each value is Head + Values[i] + Tail,
-// so that a roster is sent without building its DNs.
-type Attribute struct {
-	Name       string
-	Head, Tail string
-	Values     []string
-	// More, if not nil, holds further values with another head and tail. Its
-	// name and memo are not set.
-	More *Attribute
-	// Memo, if not nil, is shared by all who are sent exactly these values.
-	Memo *Memo
-}
-
-// Strings returns the whole values.
-func (a *Attribute) Strings() []string {
-	var values []string
-	for ; a != nil; a = a.More {
-		for _, v := range a.Values {
-			values = append(values, a.Head+v+a.Tail)
-		}
-	}
-	return values
-}
-
-// Memo keeps the wire form of a long list of values. It ends with the snapshot
-// that the values came from.
-type Memo struct {
-	once    sync.Once
-	encoded []byte
-}
-
-// Bytes returns what encode gave the first time. The result must not be changed.
-func (m *Memo) Bytes(encode func() []byte) []byte {
-	m.once.Do(func() { m.encoded = encode() })
-	return m.encoded
-}
-
-// ModifyOp is the operation of a [Modification], with LDAP's values.
-type ModifyOp uint8
-
-// The operations.
-const (
-	AddValues ModifyOp = iota
-	DeleteValues
-	ReplaceValues
-)
-
-// Modification is one change to an attribute (RFC 4511, section 4.6).
-type Modification struct {
-	Op        ModifyOp
-	Attribute string
-	Values    []string
-}

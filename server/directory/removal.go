@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,7 +27,7 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 		return err
 	}
 	if under := slices.Collect(d.Snap.Under(id)); len(under) > 0 {
-		return refuse(NotAllowedOnNonLeaf, "%s cannot be deleted while groups stand under it: %s", id, listGroups(under))
+		return refusal.New(refusal.NotAllowedOnNonLeaf, "%s cannot be deleted while groups stand under it: %s", id, view.ListGroups(under))
 	}
 	var drawing, orphaned []*store.Group
 	for n := range d.Snap.CitedBy(g.Num).All() {
@@ -46,17 +48,17 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 		for _, role := range schema.Roles() {
 			revoke.Revoke = append(revoke.Revoke, store.Assignment{Role: role, Member: id.Member()})
 		}
-		d.add(revoke)
+		d.Add(revoke)
 	}
 	const hint = "cut them off first, or delete it with --cut"
 	switch {
 	case cut:
 	case len(drawing) > 0:
-		return refuse(Unwilling, "%s cannot be deleted while other groups draw on it or take mail from it: %s; %s", id, listGroups(drawing), hint)
+		return refusal.New(refusal.Unwilling, "%s cannot be deleted while other groups draw on it or take mail from it: %s; %s", id, view.ListGroups(drawing), hint)
 	case len(orphaned) > 0:
-		return refuse(Unwilling, "%s cannot be deleted while it is the last admin of: %s; %s", id, listGroups(orphaned), hint)
+		return refusal.New(refusal.Unwilling, "%s cannot be deleted while it is the last admin of: %s; %s", id, view.ListGroups(orphaned), hint)
 	}
-	d.add(store.GroupChange{ID: id, Delete: true})
+	d.Add(store.GroupChange{ID: id, Delete: true})
 	if err := d.advance(); err != nil {
 		return err
 	}
@@ -68,17 +70,17 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 // That lets no one in: other's conditions stay in force, on the members of today.
 func (v *View) CutGroup(ctx context.Context, id, other schema.GroupID) (Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
-		g, errGroup := d.group(id)
-		user, errUser := d.group(other)
+		g, errGroup := d.NeedGroup(id)
+		user, errUser := d.NeedGroup(other)
 		switch err := cmp.Or(errGroup, errUser); {
 		case err != nil:
 			return err
 		case !d.IsAdmin(g):
-			return refuse(InsufficientAccess, "only an admin of %s may cut off the groups that use it", id)
+			return refusal.New(refusal.InsufficientAccess, "only an admin of %s may cut off the groups that use it", id)
 		case g.Kind.Fed() && g.Kind != schema.RuleGroup:
-			return refuse(Unwilling, "%s is a fed group, whose viewer rule guards it wherever it is used; change %s itself", id, other)
+			return refusal.New(refusal.Unwilling, "%s is a fed group, whose viewer rule guards it wherever it is used; change %s itself", id, other)
 		case !d.Snap.CitedBy(g.Num).Has(user.Num):
-			return refuse(NoSuchAttribute, "%s does not use %s", other, id)
+			return refusal.New(refusal.NoSuchAttribute, "%s does not use %s", other, id)
 		}
 		d.cut(g, user)
 		return nil
@@ -86,14 +88,14 @@ func (v *View) CutGroup(ctx context.Context, id, other schema.GroupID) (Receipt,
 }
 
 func (d *draft) cut(g, user *store.Group) {
-	d.add(store.GroupChange{ID: user.ID, Cut: []schema.GroupID{g.ID}})
+	d.Add(store.GroupChange{ID: user.ID, Cut: []schema.GroupID{g.ID}})
 	if user.Require.Has(g.Num) {
-		d.warn("%s required %s, and has no members until its admins remove that condition", user.ID, g.ID)
+		d.Warn("%s required %s, and has no members until its admins remove that condition", user.ID, g.ID)
 	}
 	if user.Exclude.Has(g.Num) {
-		d.warn("%s excluded %s, and keeps today's members out until its admins remove that condition", user.ID, g.ID)
+		d.Warn("%s excluded %s, and keeps today's members out until its admins remove that condition", user.ID, g.ID)
 	}
 	if admins := d.liveAdmins(user); len(admins) == 1 && admins[0].Group == g.Num {
-		d.warn("%s is left with no admin; an admin of its stem or a service administrator can name one", user.ID)
+		d.Warn("%s is left with no admin; an admin of its stem or a service administrator can name one", user.ID)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -41,7 +42,7 @@ func (s *shelf) key(report string) string { return s.prefix + schema.Fold(report
 func (v *View) savedReport(s *shelf, name string) (savedReport, error) {
 	r, found, err := reports.Get(v.Snap, s.key(name))
 	if err == nil && !found {
-		err = refuse(NoSuchObject, "there is no report %.80q in the folder %s", name, s.Name)
+		err = refusal.New(refusal.NoSuchObject, "there is no report %.80q in the folder %s", name, s.Name)
 	}
 	return r, err
 }
@@ -111,9 +112,9 @@ func (v *View) SaveReport(ctx context.Context, r Report) error {
 		if err != nil {
 			return err
 		}
-		saved := savedReport{Report: Report{Folder: s.Name, Name: strings.TrimSpace(r.Name), Filter: strings.TrimSpace(r.Filter), Saved: d.d.store.Now().UTC()}}
+		saved := savedReport{Report: Report{Folder: s.Name, Name: strings.TrimSpace(r.Name), Filter: strings.TrimSpace(r.Filter), Saved: d.Store.Now().UTC()}}
 		if err := workforce.CheckName(saved.Name); err != nil {
-			return refuse(NamingViolation, "%v", err)
+			return refusal.New(refusal.NamingViolation, "%v", err)
 		}
 		run, err := d.prepareReport(r)
 		if err != nil {
@@ -129,7 +130,7 @@ func (v *View) SaveReport(ctx context.Context, r Report) error {
 			}
 			saved.Filter, saved.SealedFilter = "", key.Seal(saved.Filter, s.key(saved.Name))
 		}
-		return reports.Put(&d.change, s.key(saved.Name), saved)
+		return reports.Put(&d.Change, s.key(saved.Name), saved)
 	})
 	return err
 }
@@ -148,7 +149,7 @@ func (v *View) DeleteReport(ctx context.Context, folder workforce.Folder, name s
 			return err
 		}
 		_, err = d.savedReport(s, name)
-		reports.Delete(&d.change, s.key(name))
+		reports.Delete(&d.Change, s.key(name))
 		return cmp.Or(err, d.stopSchedules(func(other *schedule) bool { return other.ReportKey == s.key(name) }))
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -47,22 +48,22 @@ func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) 
 		return nil, err
 	}
 	if name, err = workforce.ParseFolder(string(name)); err != nil {
-		return nil, refuse(NamingViolation, "%v", err)
+		return nil, refusal.New(refusal.NamingViolation, "%v", err)
 	}
 	views, manages := g.rightsOn(name)
 	_, isAgency := name.Area()
 	switch {
 	case !views:
-		return nil, refuse(InsufficientAccess, "%s is not the folder of one of your agencies", name)
+		return nil, refusal.New(refusal.InsufficientAccess, "%s is not the folder of one of your agencies", name)
 	case toManage && !manages && isAgency:
-		return nil, refuse(InsufficientAccess, "only a power user of the agency may change %s", name)
+		return nil, refusal.New(refusal.InsufficientAccess, "only a power user of the agency may change %s", name)
 	case toManage && !manages:
-		return nil, refuse(InsufficientAccess, "only a security-admin may change %s", name)
+		return nil, refusal.New(refusal.InsufficientAccess, "only a security-admin may change %s", name)
 	case name == workforce.PrivateFolder:
 		return &shelf{ReportFolder{name, manages}, g, fmt.Sprintf("%s/%d\x00", name, g.Subject)}, nil
 	case name.Custom():
 		if _, found, err := customFolders.Get(v.Snap, string(name)); err != nil || !found {
-			return nil, cmp.Or[error](err, refuse(NoSuchObject, "there is no folder %s", name))
+			return nil, cmp.Or[error](err, refusal.New(refusal.NoSuchObject, "there is no folder %s", name))
 		}
 	}
 	return &shelf{ReportFolder{name, manages}, g, string(name) + "\x00"}, nil
@@ -95,9 +96,9 @@ func (v *View) ReportFolders() ([]ReportFolder, error) {
 func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) error {
 	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
 		if _, found, err := customFolders.Get(d.Snap, string(name)); err != nil || found {
-			return cmp.Or[error](err, refuse(AlreadyExists, "the folder %s already exists", name))
+			return cmp.Or[error](err, refusal.New(refusal.AlreadyExists, "the folder %s already exists", name))
 		}
-		return customFolders.Put(&d.change, string(name), struct{}{})
+		return customFolders.Put(&d.Change, string(name), struct{}{})
 	})
 }
 
@@ -105,9 +106,9 @@ func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) er
 func (v *View) DeleteReportFolder(ctx context.Context, name workforce.Folder) error {
 	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
 		if held, err := d.Reports(name); err != nil || len(held) > 0 {
-			return cmp.Or[error](err, refuse(NotAllowedOnNonLeaf, "%s still holds reports; delete them first", name))
+			return cmp.Or[error](err, refusal.New(refusal.NotAllowedOnNonLeaf, "%s still holds reports; delete them first", name))
 		}
-		customFolders.Delete(&d.change, string(name))
+		customFolders.Delete(&d.Change, string(name))
 		return nil
 	})
 }
@@ -119,7 +120,7 @@ func (v *View) changeFolders(ctx context.Context, name workforce.Folder, change 
 		}
 		name, err := workforce.ParseFolder(string(name))
 		if err != nil || !name.Custom() {
-			return refuse(NamingViolation, "only folders named standard/NAME can be made and deleted; NAME has up to 80 letters, digits, spaces and . _ -")
+			return refusal.New(refusal.NamingViolation, "only folders named standard/NAME can be made and deleted; NAME has up to 80 letters, digits, spaces and . _ -")
 		}
 		return change(d, name)
 	})

@@ -10,6 +10,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // ReportResult is what a report gave one caller.
@@ -56,7 +57,7 @@ func (v *View) prepareReport(r Report) (*reportRun, error) {
 	filter, errFilter := schema.ParseFilter(r.Filter)
 	err := cmp.Or(errUniverse, errFilter)
 	if err != nil {
-		return nil, refuse(InvalidSyntax, "%v", err)
+		return nil, refusal.New(refusal.InvalidSyntax, "%v", err)
 	}
 	run := &reportRun{query: Query{Filter: filter}}
 	for _, column := range r.Columns {
@@ -71,7 +72,7 @@ func (v *View) prepareReport(r Report) (*reportRun, error) {
 		return nil, errNoGrant(name)
 	}
 	if len(run.universe.columns) == 0 {
-		return nil, refuse(NoSuchObject, "the universe %s has not been loaded; run the workforce sync first", name)
+		return nil, refusal.New(refusal.NoSuchObject, "the universe %s has not been loaded; run the workforce sync first", name)
 	}
 	for i, column := range run.query.Attributes {
 		attr := in.attribute(column)
@@ -91,7 +92,7 @@ func (r *reportRun) withheld(attr *schema.AttributeType) bool {
 }
 
 func (r *reportRun) noColumn(name string) error {
-	return refuse(UndefinedAttributeType, "%s has no column %.80q; it has %s", r.universe.name, name, strings.Join(namesOf(r.universe.columns), ", "))
+	return refusal.New(refusal.UndefinedAttributeType, "%s has no column %.80q; it has %s", r.universe.name, name, strings.Join(namesOf(r.universe.columns), ", "))
 }
 
 func (r *reportRun) checkFilter(f *schema.Filter) error {
@@ -105,7 +106,7 @@ func (r *reportRun) checkFilter(f *schema.Filter) error {
 	case (f.Attribute != "" || f.Op != schema.Extensible) && !slices.Contains(r.universe.types, r.attribute(f.Attribute)):
 		return r.noColumn(f.Attribute)
 	case r.compile(f).spoilt:
-		return refuse(InvalidSyntax, "the filter's test of %s does not suit that column; one of whole numbers, for example, takes neither fractions nor *", cmp.Or(f.Attribute, "every column"))
+		return refusal.New(refusal.InvalidSyntax, "the filter's test of %s does not suit that column; one of whole numbers, for example, takes neither fractions nor *", cmp.Or(f.Attribute, "every column"))
 	}
 	return nil
 }
@@ -174,7 +175,7 @@ func (r *reportRun) collect(ctx context.Context) (*ReportResult, error) {
 		// Even this answer tells of a filter's secure values.
 		records.rows, records.secureRows = 0, 0
 		return nil, cmp.Or[error](r.auditInquiry(ctx, AuditReport, ""),
-			refuse(SizeLimitExceeded, "the report has more than %d rows (workforce.max_report_rows); narrow its filter", limit))
+			refusal.New(refusal.SizeLimitExceeded, "the report has more than %d rows (workforce.max_report_rows); narrow its filter", limit))
 	}
 	if note := in.diagnostic(); note != "" {
 		result.Notes = append(result.Notes, note)

@@ -13,6 +13,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -65,7 +66,7 @@ func (s *schedule) after(t time.Time, zone *time.Location) (time.Time, error) {
 			}
 		}
 	}
-	return time.Time{}, refuse(InvalidSyntax, `%.80q is not a schedule such as "0 6 * * mon" or @daily, at most once a minute`, s.Cron)
+	return time.Time{}, refusal.New(refusal.InvalidSyntax, `%.80q is not a schedule such as "0 6 * * mon" or @daily, at most once a minute`, s.Cron)
 }
 
 // ScheduleReport schedules a report for the caller, in place of their earlier
@@ -79,7 +80,7 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 		}
 		g := folder.grant
 		if g.Role.Secure() {
-			return refuse(InsufficientAccess, "the role %s has access to secure data, so it cannot schedule reports", g.Role)
+			return refusal.New(refusal.InsufficientAccess, "the role %s has access to secure data, so it cannot schedule reports", g.Role)
 		}
 		r, err := d.savedReport(folder, asked.Report)
 		if err != nil {
@@ -90,17 +91,17 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 		}
 		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name), g.schedulePrefix() + folder.key(r.Name)}
 		if err := workforce.CheckName(s.File); err != nil {
-			return refuse(NamingViolation, "give the file a name without a folder; %v", err)
+			return refusal.New(refusal.NamingViolation, "give the file a name without a folder; %v", err)
 		}
-		next, errCron := s.after(d.d.store.Now(), zone)
+		next, errCron := s.after(d.Store.Now(), zone)
 		others, err := d.ReportSchedules()
 		if slices.ContainsFunc(others, func(o ReportSchedule) bool {
 			return strings.EqualFold(o.File, s.File) && !o.Of(s.Folder, s.Report)
 		}) {
-			return refuse(AlreadyExists, "another of your schedules writes %s", s.File)
+			return refusal.New(refusal.AlreadyExists, "another of your schedules writes %s", s.File)
 		}
 		s.Next = cmp.Or(asked.Next.UTC(), next)
-		return cmp.Or(errCron, err, schedules.Put(&d.change, s.key, s))
+		return cmp.Or(errCron, err, schedules.Put(&d.Change, s.key, s))
 	})
 	return s.ReportSchedule, err
 }
@@ -116,8 +117,8 @@ func (v *View) UnscheduleReport(ctx context.Context, folder workforce.Folder, re
 		err = d.stopSchedules(func(s *schedule) bool {
 			return s.allowedBy(g) && s.Of(folder, report)
 		})
-		if err == nil && d.change.Empty() {
-			err = refuse(NoSuchObject, "you have no schedule of a report %.80q in that folder", report)
+		if err == nil && d.Change.Empty() {
+			err = refusal.New(refusal.NoSuchObject, "you have no schedule of a report %.80q in that folder", report)
 		}
 		return err
 	})
@@ -143,12 +144,12 @@ func (d *draft) stopSchedules(which func(*schedule) bool) error {
 	stopped := 0
 	err := eachSchedule(d.Snap, "", func(s schedule) {
 		if which(&s) {
-			schedules.Delete(&d.change, s.key)
+			schedules.Delete(&d.Change, s.key)
 			stopped++
 		}
 	})
 	if stopped > 0 {
-		d.warn("report schedules stopped: %d", stopped)
+		d.Warn("report schedules stopped: %d", stopped)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // search is one run of a [Query].
@@ -42,7 +43,7 @@ type position struct {
 
 // Search sends w the entries that the caller sees and that match q. It does not keep q.
 func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, error) {
-	base, err := v.locate(q.Base)
+	base, err := v.Locate(q.Base)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -132,7 +133,7 @@ func (s *search) send(at position, e entry) bool {
 	at.sent = s.at.sent
 	switch {
 	case s.sizeLimit > 0 && at.sent >= s.sizeLimit:
-		s.err = refuse(SizeLimitExceeded, "the search matches more than %d entries", s.sizeLimit)
+		s.err = refusal.New(refusal.SizeLimitExceeded, "the search matches more than %d entries", s.sizeLimit)
 	case s.query.Page != nil && s.pageSent == s.query.Page.Size:
 		s.outcome.Cookie, s.err = s.sealCookie(at)
 	default:
@@ -157,15 +158,15 @@ func (s *search) pace() bool {
 	if asked := s.query.TimeLimit; asked > 0 {
 		limit = min(limit, asked)
 	}
-	if now := s.d.store.Now(); s.deadline.IsZero() {
+	if now := s.Store.Now(); s.deadline.IsZero() {
 		s.deadline = now.Add(limit)
 	} else if now.After(s.deadline) {
-		s.err = refuse(TimeLimitExceeded, "the search took longer than %v; narrow it, or ask for pages", limit)
+		s.err = refusal.New(refusal.TimeLimitExceeded, "the search took longer than %v; narrow it, or ask for pages", limit)
 		return false
 	}
 	s.endScan()
 	if s.err = s.ctx.Err(); s.err == nil {
-		s.err = s.d.scans.take(s.ctx)
+		s.err = s.d.scans.Take(s.ctx)
 	}
 	s.scanning = s.err == nil
 	return s.scanning
@@ -174,6 +175,6 @@ func (s *search) pace() bool {
 func (s *search) endScan() {
 	if s.scanning {
 		s.scanning = false
-		s.d.scans.give()
+		s.d.scans.Give()
 	}
 }

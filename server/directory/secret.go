@@ -63,10 +63,10 @@ func parsePasswordHash(stored string) passwordHash {
 }
 
 func (d *Directory) hashPassword(ctx context.Context, h passwordHash, password string) (string, error) {
-	if err := d.hashes.take(ctx); err != nil {
+	if err := d.hashes.Take(ctx); err != nil {
 		return "", err
 	}
-	defer d.hashes.give()
+	defer d.hashes.Give()
 	key := argon2.IDKey([]byte(password), []byte(h.salt), h.passes, h.memory, h.threads, 32)
 	encode := base64.RawStdEncoding.EncodeToString
 	return fmt.Sprintf(passwordCosts, h.memory, h.passes, h.threads) + encode([]byte(h.salt)) + "$" + encode(key), nil

@@ -67,21 +67,21 @@ func (s *selection) covers(attr *schema.AttributeType, rootDSE bool) bool {
 // cut returns the range of a's values that n asks for, named as Active Directory does.
 func (n *namedAttribute) cut(a Attribute) Attribute {
 	name := n.attr.Name + ";range=" + strconv.Itoa(n.low) + "-"
-	if n.end >= a.count() {
+	if n.end >= count(&a) {
 		name += "*"
 	} else {
 		name += strconv.Itoa(n.end - 1)
 	}
-	part := a.slice(n.low, n.end)
+	part := slice(&a, n.low, n.end)
 	part.Name = name
 	return part
 }
 
-func (a *Attribute) slice(low, end int) Attribute {
+func slice(a *Attribute, low, end int) Attribute {
 	size := len(a.Values)
 	part := Attribute{Head: a.Head, Tail: a.Tail, Values: a.Values[min(low, size):min(end, size)]}
 	if a.More != nil && end > size {
-		part.More = new(a.More.slice(max(low-size, 0), end-size))
+		part.More = new(slice(a.More, max(low-size, 0), end-size))
 	}
 	return part
 }
@@ -128,7 +128,7 @@ func (r *renderer) add(e entry, n *namedAttribute) {
 	if a.Name = n.attr.Name; n.ranged {
 		a = n.cut(a)
 	}
-	if a.count() == 0 {
+	if count(&a) == 0 {
 		return
 	}
 	if r.typesOnly {

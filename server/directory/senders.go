@@ -96,16 +96,3 @@ func (v *View) mailableBy(people store.Subjects) store.Groups {
 	}
 	return numset.Union(sets)
 }
-
-// warnOfUnseenSenders tells when a mail system would turn a sender group's members away.
-func (d *draft) warnOfUnseenSenders(source *store.Group) {
-	systems, known := d.MailSystems()
-	if !known && !d.AnyMailSystem().MayView(source) {
-		d.warn("a mail system may not view the members of %s unless it has been given the right, and will refuse their mail until then", source.ID)
-	}
-	for _, system := range systems {
-		if !system.MayView(source) {
-			d.warn("the mail system %s may not view the members of %s, and will refuse their mail until it may", system.Me.Name, source.ID)
-		}
-	}
-}

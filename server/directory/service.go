@@ -58,7 +58,7 @@ func newServiceGroup(id schema.GroupID, displayName, description string) store.G
 func (d *draft) openServiceGroup(id schema.GroupID) (opened bool) {
 	for _, service := range serviceGroups {
 		if service.id == id && d.Administers() && d.Snap.GroupByID(id) == nil {
-			d.add(newServiceGroup(id, service.displayName, service.description))
+			d.Add(newServiceGroup(id, service.displayName, service.description))
 			return true
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -24,7 +25,7 @@ const (
 // Sift judges each of a list that the caller means to add to a group, so that
 // one misspelt name need not refuse the rest. It takes the right to add them.
 func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err == nil {
 		err = v.checkMemberRights(g, members, nil)
 	}
@@ -34,7 +35,7 @@ func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, err
 	kinds := make([]Newcomer, len(members))
 	for i, m := range members {
 		switch {
-		case m.Kind == schema.AnyoneMember || v.checkExists(m) != nil:
+		case m.Kind == schema.AnyoneMember || v.NeedNamed(m) != nil:
 			kinds[i] = Unknown
 		case v.isDirect(g, m):
 			kinds[i] = AlreadyIn
@@ -60,18 +61,18 @@ func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
 
 // MayChangeMembers refuses a caller who may neither manage a group's members, nor join or leave it.
 func (v *View) MayChangeMembers(id schema.GroupID) error {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err == nil && !v.Manages(g) && !v.MayJoin(g) && !v.MayLeave(g) {
-		err = refuse(InsufficientAccess, "%s: changing its members takes the admin or updater role", id)
+		err = refusal.New(refusal.InsufficientAccess, "%s: changing its members takes the admin or updater role", id)
 	}
 	return err
 }
 
 // MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
 func (v *View) MayChangeSettings(id schema.GroupID) error {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err == nil && !v.IsAdmin(g) && !v.MayRegain(g) {
-		err = refuse(InsufficientAccess, "%s: changing its settings takes the admin role", id)
+		err = refusal.New(refusal.InsufficientAccess, "%s: changing its settings takes the admin role", id)
 	}
 	return err
 }
@@ -88,5 +89,5 @@ func (v *View) Recognise(text string) (schema.Member, error) {
 	case v.Bound() && strings.Contains(name, ".") && v.Snap.App(schema.AppName(name)) != nil:
 		return schema.AppName(name).Member(), nil
 	}
-	return v.d.site.ParseMember(text)
+	return v.Site.ParseMember(text)
 }

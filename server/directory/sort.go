@@ -5,7 +5,16 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/query"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
+
+type (
+	sortValue   = query.SortValue
+	sortedEntry = query.SortedEntry
+)
+
+const presentMark, missingMark = query.PresentMark, query.MissingMark
 
 // maxSortKeys bounds the memory of a sorted search.
 const maxSortKeys = 4
@@ -13,21 +22,6 @@ const maxSortKeys = 4
 type sortKey struct {
 	attr    *schema.AttributeType
 	reverse bool
-}
-
-// sortValue is an entry's value for one key, after a mark that puts a missing one last.
-type sortValue string
-
-const (
-	presentMark sortValue = "+"
-	missingMark sortValue = "-"
-)
-
-// sortedEntry is where a matching entry is, and what it sorts by.
-type sortedEntry struct {
-	section int32
-	number  uint32
-	keys    []sortValue
 }
 
 // sortOrder checks the sort keys. It returns nil if the results go unsorted.
@@ -38,17 +32,17 @@ func (s *search) sortOrder() ([]sortKey, error) {
 		rule, known := schema.LookupRule(key.Rule)
 		switch {
 		case attr == nil:
-			s.outcome.SortFault = NoSuchAttribute
+			s.outcome.SortFault = refusal.NoSuchAttribute
 		case !attr.Syntax.Ordered() || key.Rule != "" && (!known || rule.Use != schema.OrderingRule || !rule.AppliesTo(attr.Syntax)):
-			s.outcome.SortFault = InappropriateMatching
+			s.outcome.SortFault = refusal.InappropriateMatching
 		case i >= maxSortKeys || attr.Usage == schema.NamedAttribute:
-			s.outcome.SortFault = Unwilling
+			s.outcome.SortFault = refusal.Unwilling
 		default:
 			order = append(order, sortKey{attr, key.Reverse})
 			continue
 		}
 		if s.outcome.SortAttribute = key.Attribute; s.query.SortCritical {
-			return nil, refuse(UnavailableExtension, "the results cannot be sorted by %.80q", key.Attribute)
+			return nil, refusal.New(refusal.UnavailableExtension, "the results cannot be sorted by %.80q", key.Attribute)
 		}
 		return nil, nil
 	}
@@ -71,24 +65,24 @@ func (s *search) sortValueOf(e entry, key sortKey) sortValue {
 func (s *search) sendSorted(order []sortKey) {
 	compare := func(a, b sortedEntry) int {
 		for i, key := range order {
-			if c := cmp.Compare(a.keys[i], b.keys[i]); c != 0 && key.reverse {
+			if c := cmp.Compare(a.Keys[i], b.Keys[i]); c != 0 && key.reverse {
 				return -c
 			} else if c != 0 {
 				return c
 			}
 		}
-		return cmp.Or(cmp.Compare(a.section, b.section), cmp.Compare(a.number, b.number))
+		return cmp.Or(cmp.Compare(a.Section, b.Section), cmp.Compare(a.Number, b.Number))
 	}
 	// The order is kept for the next page, unless the data change first.
-	query := s.fingerprint()
-	sorted, found := s.sorted.get(query)
+	key := s.fingerprint()
+	sorted, found := s.Orders().Get(key)
 	if !found {
 		s.walk(position{}, func(at position, e entry) bool {
 			keys := make([]sortValue, len(order))
 			for i, key := range order {
 				keys[i] = s.sortValueOf(e, key)
 			}
-			sorted = append(sorted, sortedEntry{int32(at.section), at.number, keys})
+			sorted = append(sorted, sortedEntry{Section: int32(at.section), Number: at.number, Keys: keys})
 			return true
 		})
 		if s.err != nil || s.inquiry != nil && s.inquiry.fault != nil {
@@ -96,16 +90,16 @@ func (s *search) sendSorted(order []sortKey) {
 		}
 		slices.SortFunc(sorted, compare)
 		if page := s.query.Page; page != nil && len(sorted) > page.Size {
-			s.sorted.put(query, sorted, len(sorted))
+			s.Orders().Put(key, sorted, len(sorted))
 		}
 	}
 	if s.at.keys != nil {
-		next, _ := slices.BinarySearchFunc(sorted, sortedEntry{int32(s.at.section), s.at.number, s.at.keys}, compare)
+		next, _ := slices.BinarySearchFunc(sorted, sortedEntry{Section: int32(s.at.section), Number: s.at.number, Keys: s.at.keys}, compare)
 		sorted = sorted[next:]
 	}
 	more := true
 	for i := 0; i < len(sorted) && more; i++ {
-		at := position{section: int(sorted[i].section), number: sorted[i].number, keys: sorted[i].keys}
+		at := position{section: int(sorted[i].Section), number: sorted[i].Number, keys: sorted[i].Keys}
 		s.sections[at.section](at.number, func(_ uint32, e entry) bool {
 			more = s.pace() && s.send(at, e)
 			return false

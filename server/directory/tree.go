@@ -5,6 +5,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -22,18 +23,6 @@ func single(e entry) section {
 	}
 }
 
-// locate parses a DN and checks that the caller may ask about it.
-func (v *View) locate(dn string) (schema.Name, error) {
-	name, err := v.d.site.ParseDN(dn)
-	switch {
-	case err != nil:
-		return name, refuse(InvalidDN, "the DN is not valid: %.200v", err)
-	case name.Place == schema.AtRootDSE || name.Place == schema.AtSubschema:
-		return name, nil
-	}
-	return name, v.needBound()
-}
-
 // entryAt returns the entry with a name. A hidden one fails like a missing one.
 func (v *View) entryAt(name schema.Name) (entry, error) {
 	if inWorkforce(name.Place) {
@@ -46,7 +35,7 @@ func (v *View) entryAt(name schema.Name) (entry, error) {
 	if e != nil && !name.Beyond {
 		return e, nil
 	}
-	missing := &Error{Code: NoSuchObject, Message: "there is no such entry"}
+	missing := &refusal.Error{Code: refusal.NoSuchObject, Message: "there is no such entry"}
 	if e != nil {
 		dn := e.name()
 		missing.MatchedDN = dn[0] + dn[1] + dn[2]
@@ -97,7 +86,7 @@ func (v *View) sections(base schema.Name, scope Scope, t *term) ([]section, erro
 		return v.appendBranch(sections, base.Place, t, withBase, scope != BaseObject), nil
 	case base.Place == schema.AtRootDSE && scope != BaseObject:
 		// RFC 4512, section 5.1: the root DSE is never part of a wider search.
-		if err := v.needBound(); err != nil || scope == SingleLevel {
+		if err := v.NeedBound(); err != nil || scope == SingleLevel {
 			return []section{single(v.d.fixed[schema.AtBase])}, err
 		}
 		return v.sections(schema.Name{Place: schema.AtBase}, WholeSubtree, t)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
 // PasswordCheck asks the campus's own directory whether a password is a
@@ -28,7 +29,7 @@ func (d *Directory) checkUpstream(ctx context.Context, id schema.NetID, password
 	good, err := d.upstream(ctx, id, password)
 	switch {
 	case err != nil:
-		return Caller{}, &Error{Code: Unavailable, Message: "passwords cannot be checked now; try again later", cause: err}
+		return Caller{}, refusal.Fault("passwords cannot be checked now; try again later", err)
 	case !good || !active:
 		return Caller{}, errCredentials
 	}

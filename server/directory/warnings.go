@@ -57,7 +57,7 @@ func (v *View) warningsOnLink(g, source *store.Group) (warnings []string) {
 	say(source.Gone && g.Nested.Has(n), "includes %s, which %s and adds no one", source.ID, fate)
 
 	day, _ := period.Turn(v.Snap, source)
-	now, follows := v.d.store.Now(), g.Follow.Has(n)
+	now, follows := v.Store.Now(), g.Follow.Has(n)
 	switch date := day.Format(time.DateOnly); {
 	case day.IsZero():
 		say(follows && source.Gone, "follows %s, which has no successor yet", source.ID)
@@ -102,7 +102,7 @@ func (v *View) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (w
 // CrowdLists returns, for a service administrator, the groups that have mail and
 // include an affiliation group or more than 2,000 members.
 func (v *View) CrowdLists() (ids []schema.GroupID, err error) {
-	if err := v.needAdmin("list the groups whose mail reaches a crowd"); err != nil {
+	if err := v.NeedAdmin("list the groups whose mail reaches a crowd"); err != nil {
 		return nil, err
 	}
 	for n := range v.Snap.Curated().All() {

@@ -9,6 +9,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -73,7 +74,7 @@ func (o Obstacle) String() string { return string(o.Group) + ": " + o.Reason }
 
 // Why explains the place of a person or an application in a group.
 func (v *View) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
-	g, err := v.group(id)
+	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +86,7 @@ func (v *View) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 	case place != logic.True && managed && v.SeesDirect(s, g) && (place == logic.Undefined || !x.knowsPlaceIn(g)):
 		x.Undisclosed, x.Paths = true, []Path{x.pathTo(g, nil)}
 	case place == logic.Undefined:
-		return nil, v.needView(g)
+		return nil, v.NeedView(g)
 	case place == logic.True:
 		x.Member = true
 		x.findPaths(g, nil)
@@ -154,7 +155,7 @@ func (x *inquiry) absence(g *store.Group) string {
 	for n := range g.Nested.All() {
 		nested = append(nested, x.Snap.Group(n))
 	}
-	return "not listed as a direct member, nor through its nested groups: " + listGroups(nested)
+	return "not listed as a direct member, nor through its nested groups: " + view.ListGroups(nested)
 }
 
 func below(above []Hop, g *store.Group, nested store.GroupNum) []Hop {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -47,11 +48,11 @@ type AuditRecord struct {
 var auditTrail = store.NewArchive[AuditRecord]("workforce-audit")
 
 func (d *draft) audit(r AuditRecord) error {
-	r.Time, r.Command = d.d.store.Now().UTC(), d.Author().Process != ""
+	r.Time, r.Command = d.Store.Now().UTC(), d.Author().Process != ""
 	if d.Me != nil {
 		r.Who, r.WhoUUID = d.Me.Member().String(), d.Me.UUID.String()
 	}
-	return auditTrail.Put(&d.change, fmt.Sprintf("%016x%08x", d.Snap.Seq(), len(d.change.Rows)), r)
+	return auditTrail.Put(&d.Change, fmt.Sprintf("%016x%08x", d.Snap.Seq(), len(d.Change.Rows)), r)
 }
 
 // auditInquiry records a query's use of secure data. If it fails, the query must not be answered.
@@ -72,7 +73,7 @@ func (v *View) auditInquiry(ctx context.Context, action AuditAction, report stri
 			return err
 		}
 		if !g.Granted.Equal(v.inquiry.grant.Granted) {
-			return refuse(Busy, "your grant changed while the query ran; try again")
+			return refusal.New(refusal.Busy, "your grant changed while the query ran; try again")
 		}
 		for _, line := range lines {
 			if err := d.audit(line); err != nil {
@@ -81,19 +82,19 @@ func (v *View) auditInquiry(ctx context.Context, action AuditAction, report stri
 		}
 		return nil
 	})
-	if err != nil && ctx.Err() == nil && AsError(err).Code == Unavailable {
-		return &Error{Code: Unavailable, Message: "secure data is withheld, since the audit record cannot be written", cause: err}
+	if err != nil && ctx.Err() == nil && refusal.CodeOf(err) == refusal.Unavailable {
+		return refusal.Fault("secure data is withheld, since the audit record cannot be written", err)
 	}
 	return err
 }
 
 // Audit returns the workforce audit trail from a time on, oldest first, for a service administrator.
 func (v *View) Audit(since time.Time) ([]AuditRecord, error) {
-	if err := v.needAdmin("read the workforce audit trail"); err != nil {
+	if err := v.NeedAdmin("read the workforce audit trail"); err != nil {
 		return nil, err
 	}
 	trail := []AuditRecord{}
-	err := auditTrail.Scan(v.d.store, "", func(_ string, r AuditRecord) bool {
+	err := auditTrail.Scan(v.Store, "", func(_ string, r AuditRecord) bool {
 		if !r.Time.Before(since) {
 			trail = append(trail, r)
 		}
@@ -108,7 +109,7 @@ const useWait = 250 * time.Millisecond
 // noteUse notes, about once a day, that the caller's grant was used. A failure
 // only leaves that to a later query, so reads go on when writes cannot.
 func (v *View) noteUse(ctx context.Context) {
-	now := v.d.store.Now().UTC()
+	now := v.Store.Now().UTC()
 	if len(v.inquiry.reaches) == 0 || now.Sub(v.inquiry.grant.Used) < 24*time.Hour {
 		return
 	}
@@ -120,6 +121,6 @@ func (v *View) noteUse(ctx context.Context) {
 			return err
 		}
 		g.Used = now
-		return grants.Put(&d.change, g.key, *g)
+		return grants.Put(&d.Change, g.key, *g)
 	})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/groupsd/groupsd/internal/screen"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/records"
 )
@@ -176,7 +177,7 @@ func (u *universe) index(snap *store.Snapshot) (*recordIndex, error) {
 func explainKey(err error) error {
 	for _, fault := range []error{records.ErrNoKey, records.ErrWrongKey, records.ErrSealed} {
 		if errors.Is(err, fault) {
-			return &Error{Code: Unavailable, Message: "secure data cannot be read: " + fault.Error(), cause: err}
+			return refusal.Fault("secure data cannot be read: "+fault.Error(), err)
 		}
 	}
 	return err

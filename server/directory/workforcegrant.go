@@ -10,6 +10,8 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/records"
 )
@@ -75,7 +77,7 @@ func (v *View) grant() (*grant, error) {
 func (v *View) needGrant() (*grant, error) {
 	g, err := v.grant()
 	if err == nil && g == nil {
-		err = refuse(InsufficientAccess, "this takes a workforce grant, which you do not have")
+		err = refusal.New(refusal.InsufficientAccess, "this takes a workforce grant, which you do not have")
 	}
 	return g, err
 }
@@ -114,7 +116,7 @@ func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 		err = errors.New("only agency-user, small-agency-user and enterprise-user can be power users")
 	}
 	if err != nil {
-		return tidied, refuse(ConstraintViolation, "%v", err)
+		return tidied, refusal.New(refusal.ConstraintViolation, "%v", err)
 	}
 	return tidied, nil
 }
@@ -122,17 +124,17 @@ func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 // GrantAccess gives a person workforce access, in place of any that they had.
 func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerms) (Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("grant workforce access"); err != nil {
+		if err := d.NeedAdmin("grant workforce access"); err != nil {
 			return err
 		}
-		now := d.d.store.Now().UTC()
+		now := d.Store.Now().UTC()
 		terms, err := terms.tidy(now)
 		if err != nil {
 			return err
 		}
 		holder := d.Snap.Person(id)
 		if holder == nil || holder.State != store.Active {
-			return unknownMember(id.Member())
+			return view.UnknownMember(id.Member())
 		}
 		old, had, err := d.grantOf(holder)
 		if err == nil && !had {
@@ -144,9 +146,9 @@ func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerm
 		g := grant{Grant: Grant{Holder: id, GrantTerms: terms, Granted: now, Confirmed: now}, Subject: holder.Num, Since: holder.Since, key: old.key}
 		if had && old.liveIn(d.Snap) {
 			g.Used = old.Used
-			d.warn("this replaces the grant that %s had, as %s", id, old.Role)
+			d.Warn("this replaces the grant that %s had, as %s", id, old.Role)
 		}
-		return errors.Join(d.warnOfEmptyAgencies(terms), grants.Put(&d.change, g.key, g), d.stopSchedules(func(s *schedule) bool { return s.under(&g) && !s.allowedBy(&g) }),
+		return errors.Join(d.warnOfEmptyAgencies(terms), grants.Put(&d.Change, g.key, g), d.stopSchedules(func(s *schedule) bool { return s.under(&g) && !s.allowedBy(&g) }),
 			d.audit(AuditRecord{Action: AuditGrant, Holder: id, Terms: &terms}))
 	})
 }
@@ -167,7 +169,7 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 		unseen = slices.DeleteFunc(unseen, func(agency string) bool { return slices.Contains(x.areas, workforce.AreaOf(agency)) })
 	}
 	if loaded && len(unseen) > 0 {
-		d.warn("no record in these universes has the business area %s", strings.Join(unseen, " or "))
+		d.Warn("no record in these universes has the business area %s", strings.Join(unseen, " or "))
 	}
 	return nil
 }
@@ -175,7 +177,7 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 // RevokeAccess removes a grant, whether or not it has ended, and stops its holder's schedules.
 func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) error {
-		grants.Delete(&d.change, g.key)
+		grants.Delete(&d.Change, g.key)
 		return errors.Join(d.stopSchedules(func(s *schedule) bool { return s.under(&g) }),
 			d.audit(AuditRecord{Action: AuditRevoke, Holder: id, Terms: &g.GrantTerms}))
 	})
@@ -185,24 +187,24 @@ func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, erro
 func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy string) (Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) (err error) {
 		if !g.liveIn(d.Snap) {
-			return refuse(Unwilling, "the grant of %s ended when they left; revoke it, or grant anew", id)
+			return refusal.New(refusal.Unwilling, "the grant of %s ended when they left; revoke it, or grant anew", id)
 		}
-		g.ApprovedBy, g.Confirmed = approvedBy, d.d.store.Now().UTC()
+		g.ApprovedBy, g.Confirmed = approvedBy, d.Store.Now().UTC()
 		if g.GrantTerms, err = g.tidy(g.Confirmed); err != nil {
 			return err
 		}
-		return errors.Join(grants.Put(&d.change, g.key, g), d.audit(AuditRecord{Action: AuditConfirm, Holder: id, Terms: &g.GrantTerms}))
+		return errors.Join(grants.Put(&d.Change, g.key, g), d.audit(AuditRecord{Action: AuditConfirm, Holder: id, Terms: &g.GrantTerms}))
 	})
 }
 
 func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*draft, grant) error) (Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("change workforce grants"); err != nil {
+		if err := d.NeedAdmin("change workforce grants"); err != nil {
 			return err
 		}
 		g, found, err := grantNamed(d.Snap, id)
 		if err != nil || !found {
-			return cmp.Or[error](err, refuse(NoSuchObject, "%s has no workforce grant", id))
+			return cmp.Or[error](err, refusal.New(refusal.NoSuchObject, "%s has no workforce grant", id))
 		}
 		return change(d, g)
 	})
@@ -210,7 +212,7 @@ func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*dr
 
 // Grants lists every grant by holder, for a service administrator.
 func (v *View) Grants() ([]Grant, error) {
-	if err := v.needAdmin("list the workforce grants"); err != nil {
+	if err := v.NeedAdmin("list the workforce grants"); err != nil {
 		return nil, err
 	}
 	all := []Grant{}
@@ -234,7 +236,7 @@ type GrantReview struct {
 // unused or unconfirmed for the review period.
 func (v *View) ReviewGrants() ([]GrantReview, error) {
 	all, err := v.Grants()
-	horizon := v.d.store.Now().AddDate(0, 0, -v.d.workforce.Config.ReviewDays)
+	horizon := v.Store.Now().AddDate(0, 0, -v.d.workforce.Config.ReviewDays)
 	due := []GrantReview{}
 	for _, g := range all {
 		var reasons []string
@@ -261,10 +263,10 @@ func (v *View) ReviewGrants() ([]GrantReview, error) {
 // sync can load them under another key.
 func (v *View) DiscardSecureData(ctx context.Context) error {
 	_, err := v.update(ctx, func(d *draft) error {
-		if err := d.needAdmin("discard the secure workforce data"); err != nil {
+		if err := d.NeedAdmin("discard the secure workforce data"); err != nil {
 			return err
 		}
-		return errors.Join(records.DiscardSecure(d.Snap, &d.change), d.audit(AuditRecord{Action: AuditDiscard}))
+		return errors.Join(records.DiscardSecure(d.Snap, &d.Change), d.audit(AuditRecord{Action: AuditDiscard}))
 	})
 	return err
 }

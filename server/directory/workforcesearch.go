@@ -12,6 +12,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/records"
 )
@@ -108,7 +109,7 @@ func (v *View) level(g *grant, u workforce.Universe) workforce.Level {
 }
 
 func errNoGrant(u workforce.Universe) error {
-	return refuse(InsufficientAccess, "you have no workforce grant for the universe %s", u)
+	return refusal.New(refusal.InsufficientAccess, "you have no workforce grant for the universe %s", u)
 }
 
 // enter returns an entry through which the caller reads a universe's records.
@@ -139,7 +140,7 @@ func (v *View) enter(u *universe) (*recordEntry, error) {
 
 // workforceEntry is [View.entryAt] for a name under ou=workforce. The view has an inquiry.
 func (v *View) workforceEntry(name schema.Name) (entry, error) {
-	missing := &Error{Code: NoSuchObject, Message: "there is no such entry", MatchedDN: v.branchDN(schema.AtWorkforce)}
+	missing := &refusal.Error{Code: refusal.NoSuchObject, Message: "there is no such entry", MatchedDN: v.branchDN(schema.AtWorkforce)}
 	u := v.inquiry.universes[workforce.Universe(name.Universe)]
 	switch {
 	case name.Place == schema.AtWorkforce && !name.Beyond:
@@ -227,9 +228,9 @@ func (in *recordInquiry) diagnostic() string {
 
 // explain adds the diagnostic to a refusal that narrowing may have caused.
 func (in *recordInquiry) explain(err error) error {
-	refusal, refused := errors.AsType[*Error](err)
-	if note := in.diagnostic(); refused && note != "" && (refusal.Code == NoSuchObject || refusal.Code == SizeLimitExceeded) {
-		return &Error{Code: refusal.Code, Message: refusal.Message + "; " + note, MatchedDN: refusal.MatchedDN}
+	r, refused := errors.AsType[*refusal.Error](err)
+	if note := in.diagnostic(); refused && note != "" && (r.Code == refusal.NoSuchObject || r.Code == refusal.SizeLimitExceeded) {
+		return &refusal.Error{Code: r.Code, Message: r.Message + "; " + note, MatchedDN: r.MatchedDN}
 	}
 	return err
 }
@@ -245,7 +246,7 @@ func (v *View) searchWorkforce(ctx context.Context, q *Query, w EntryWriter) (Ou
 	in := v.inquiry
 	if v.mayInvolveSecure(q) {
 		outcome, err := v.Search(ctx, q, rehearsal{in})
-		if err = cmp.Or(in.fault, err); err != nil && AsError(err).Code != SizeLimitExceeded {
+		if err = cmp.Or(in.fault, err); err != nil && refusal.CodeOf(err) != refusal.SizeLimitExceeded {
 			outcome.Cookie = nil
 			return outcome, in.explain(err)
 		}
@@ -302,7 +303,7 @@ func (v *View) compareWorkforce(ctx context.Context, dn, attribute, value string
 		return false, in.fault
 	}
 	// That a record has no such value is an answer too.
-	if len(in.reaches) > 0 && (err == nil || AsError(err).Code == NoSuchAttribute) {
+	if len(in.reaches) > 0 && (err == nil || refusal.CodeOf(err) == refusal.NoSuchAttribute) {
 		in.reaches[0].count(false)
 		if err := v.auditInquiry(ctx, AuditCompare, ""); err != nil {
 			return false, err
