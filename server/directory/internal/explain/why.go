@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"fmt"
@@ -73,13 +73,13 @@ func (p Path) String() string {
 func (o Obstacle) String() string { return string(o.Group) + ": " + o.Reason }
 
 // Why explains the place of a person or an application in a group.
-func (v *View) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
+func (v Reader) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
 	}
 	s := v.Snap.Named(m)
-	x := inquiry{View: v, subject: s, visited: map[store.GroupNum]bool{}, Explanation: &Explanation{Group: id, Subject: m}}
+	x := inquiry{Reader: v, subject: s, visited: map[store.GroupNum]bool{}, Explanation: &Explanation{Group: id, Subject: m}}
 	place := v.PlaceOf(s, g, policy.ByName)
 	managed := s != nil && !g.Kind.Fed() && v.Manages(g)
 	switch {
@@ -103,7 +103,7 @@ func (v *View) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 
 // inquiry builds one explanation.
 type inquiry struct {
-	*View
+	Reader
 	*Explanation
 	subject *store.Subject // may be nil
 	visited map[store.GroupNum]bool

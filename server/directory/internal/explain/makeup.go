@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"github.com/groupsd/groupsd/internal/period"
@@ -38,7 +38,7 @@ type Makeup struct {
 }
 
 // Makeup returns the tree of what a group draws on.
-func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
+func (v Reader) Makeup(id schema.GroupID) (*Makeup, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func (v *View) Makeup(id schema.GroupID) (*Makeup, error) {
 	return queue[0].node, nil
 }
 
-func (v *View) makeupNode(g *store.Group, relation Relation) *Makeup {
+func (v Reader) makeupNode(g *store.Group, relation Relation) *Makeup {
 	node := &Makeup{GroupSummary: summarise(g), Relation: relation, Gone: g.Gone, Cut: isCutOff(g)}
 	_, node.Periodic = period.Turn(v.Snap, g)
 	if node.Counted = !g.Gone && v.NeedRoster(g) == nil; node.Counted {
@@ -83,7 +83,7 @@ func (v *View) makeupNode(g *store.Group, relation Relation) *Makeup {
 }
 
 // NestedGroups returns the groups nested in one, at any depth to which the caller may see.
-func (v *View) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
+func (v Reader) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
@@ -95,7 +95,7 @@ func (v *View) NestedGroups(id schema.GroupID) ([]schema.GroupID, error) {
 	return ids, nil
 }
 
-func (v *View) nestedIn(top *store.Group) store.Groups {
+func (v Reader) nestedIn(top *store.Group) store.Groups {
 	found, seen := []store.GroupNum{top.Num}, map[store.GroupNum]bool{}
 	for i := 0; i < len(found); i++ {
 		if g := v.Snap.Group(found[i]); v.SeesMakeup(g) {

@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"errors"
@@ -48,7 +48,7 @@ const (
 )
 
 // FeedPosition returns the position after every change in the view.
-func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.NeedBound() }
+func (v Reader) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.NeedBound() }
 
 // Changes returns what has changed after a position: about limit changes, since
 // those made together are never parted.
@@ -56,7 +56,7 @@ func (v *View) FeedPosition() (uint64, error) { return v.Snap.Seq(), v.NeedBound
 // Only a group's latest change of each kind is given. The feed thus tells no
 // more than the timestamps that the caller may read today, and nothing of a time
 // when the group drew on one that the caller may not view.
-func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
+func (v Reader) Changes(after uint64, limit int) (*ChangePage, error) {
 	if err := v.NeedBound(); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
 	}
 }
 
-func (v *View) appendChanges(changes []Change, e *store.Entry) []Change {
+func (v Reader) appendChanges(changes []Change, e *store.Entry) []Change {
 	add := func(kind ChangeKind, id schema.GroupID, regid uuid.UUID) {
 		changes = append(changes, Change{e.Seq, e.Time.Time(), kind, id, regid})
 	}

@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"iter"
@@ -47,7 +47,7 @@ type Hit struct {
 
 // FindGroups returns one page of groups in order of ID, and how many there are on
 // all pages. Someone who is hidden or unknown is in no group and has no role.
-func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
+func (v Reader) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 	if err := v.NeedBound(); err != nil {
 		return nil, 0, err
 	}
@@ -64,7 +64,7 @@ func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 }
 
 // candidates yields, in order of ID, at least the groups that q asks for.
-func (v *View) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
+func (v Reader) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
 	var among iter.Seq[store.GroupNum]
 	for _, m := range []*schema.Member{q.Member, q.Instructor, q.Student} {
 		if m != nil {
@@ -91,7 +91,7 @@ func (v *View) candidates(q *GroupQuery, prefix string) iter.Seq[*store.Group] {
 }
 
 // holding yields the groups that m may be in, whether or not the caller may know it.
-func (v *View) holding(m schema.Member) iter.Seq[store.GroupNum] {
+func (v Reader) holding(m schema.Member) iter.Seq[store.GroupNum] {
 	if s := v.Snap.Named(m); s != nil {
 		return v.Snap.MemberOf(s.Num).All()
 	}
@@ -101,7 +101,7 @@ func (v *View) holding(m schema.Member) iter.Seq[store.GroupNum] {
 	return store.Groups{}.All()
 }
 
-func (v *View) meets(g *store.Group, q *GroupQuery) bool {
+func (v Reader) meets(g *store.Group, q *GroupQuery) bool {
 	switch {
 	case q.OneLevel && g.ID.Parent() != q.Stem,
 		q.Stem != "" && (g.ID == q.Stem || !g.ID.Within(q.Stem)),
@@ -117,7 +117,7 @@ func (v *View) meets(g *store.Group, q *GroupQuery) bool {
 	return true
 }
 
-func (v *View) findsIn(g *store.Group, m schema.Member, effective bool) bool {
+func (v Reader) findsIn(g *store.Group, m schema.Member, effective bool) bool {
 	if nested := v.NamedGroup(m); nested != nil {
 		return v.SeesMakeup(g) && g.Nested.Has(nested.Num) || effective && v.nestedIn(g).Has(nested.Num)
 	}
@@ -125,12 +125,12 @@ func (v *View) findsIn(g *store.Group, m schema.Member, effective bool) bool {
 	return v.FacetsOf(s, policy.ByName) != 0 && v.PlaceOf(s, g, policy.ByName) == logic.True && (effective || g.Direct.Has(s.Num))
 }
 
-func (v *View) findsInCourse(g *store.Group, m schema.Member, teaching bool) bool {
+func (v Reader) findsInCourse(g *store.Group, m schema.Member, teaching bool) bool {
 	s := v.Snap.Named(m)
 	return s != nil && g.Kind == schema.CourseGroup && v.findsIn(g, m, false) && g.Instructors.Has(s.Num) == teaching
 }
 
-func (v *View) findsAdmin(g *store.Group, m schema.Member, effective bool) bool {
+func (v Reader) findsAdmin(g *store.Group, m schema.Member, effective bool) bool {
 	return slices.ContainsFunc(v.HoldersOf(g, schema.Admin), func(holder schema.Member) bool {
 		through := v.NamedGroup(holder)
 		return holder == m || effective && through != nil && v.findsIn(through, m, true)
@@ -169,7 +169,7 @@ func hasWords(words []string, id, name string) bool {
 }
 
 // GroupWithUUID returns the present ID of a group.
-func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
+func (v Reader) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
 	if err := v.NeedBound(); err != nil {
 		return "", err
 	}
@@ -183,7 +183,7 @@ func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {
 
 // OwnStems returns the stems that the caller was given a role to create groups
 // under, its NetID's first, even if that has yet to be used.
-func (v *View) OwnStems() (stems []schema.GroupID) {
+func (v Reader) OwnStems() (stems []schema.GroupID) {
 	if v.Me == nil {
 		return nil
 	}

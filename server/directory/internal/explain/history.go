@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"fmt"
@@ -48,7 +48,7 @@ func (e Event) Description() string {
 // History lists what was done to a group, oldest first. Changes to the members
 // are shown only to those who view or manage it, under today's suppression; those
 // of a fed group only to service administrators and its class's readers.
-func (v *View) History(id schema.GroupID) ([]Event, error) {
+func (v Reader) History(id schema.GroupID) ([]Event, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (v *View) History(id schema.GroupID) ([]Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := chronicle{View: v, group: g, members: v.ChronicleOf(g, steps), events: []Event{}}
+	c := chronicle{Reader: v, group: g, members: v.ChronicleOf(g, steps), events: []Event{}}
 	for _, c.step = range slices.Backward(steps) {
 		before := c.step.Before
 		if before == nil || before.Gone {
@@ -82,7 +82,7 @@ func (v *View) History(id schema.GroupID) ([]Event, error) {
 
 // chronicle turns a group's steps into the events that one caller may see.
 type chronicle struct {
-	*View
+	Reader
 	group   *store.Group
 	members policy.Chronicle
 	step    store.Step

@@ -1,16 +1,14 @@
-package directory
+package explain
 
 import (
 	"iter"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -26,21 +24,21 @@ type GroupSummary struct {
 // GroupInfo is all that the caller sees of a group, apart from its members.
 type GroupInfo struct {
 	GroupSummary
-	URN         string    `json:"urn"`
-	GID         int       `json:"gidNumber"`
-	Description string    `json:"description,omitempty"`
-	Notice      string    `json:"notice,omitempty"` // on appropriate use
-	Mail        string    `json:"mail,omitempty"`   // set while Exchange is on
-	Google      bool      `json:"google"`
-	Senders     Senders   `json:"senders"`
-	Created     time.Time `json:"created"`
-	Modified    time.Time `json:"modified"`
+	URN         string       `json:"urn"`
+	GID         int          `json:"gidNumber"`
+	Description string       `json:"description,omitempty"`
+	Notice      string       `json:"notice,omitempty"` // on appropriate use
+	Mail        string       `json:"mail,omitempty"`   // set while Exchange is on
+	Google      bool         `json:"google"`
+	Senders     view.Senders `json:"senders"`
+	Created     time.Time    `json:"created"`
+	Modified    time.Time    `json:"modified"`
 	// RosterModified is zero for a caller who may not view the members.
 	RosterModified time.Time `json:"rosterModified,omitzero"`
 
 	// Roles holds the grants, strongest first. For a fed group it holds the viewers that its policy gives.
-	Roles  []Assignment `json:"roles"`
-	Rights Rights       `json:"rights"`
+	Roles  []view.Assignment `json:"roles"`
+	Rights Rights            `json:"rights"`
 
 	// These are empty for a caller who neither views nor manages the group.
 	Rule    string   `json:"rule,omitempty"`
@@ -89,7 +87,7 @@ func summarise(g *store.Group) GroupSummary {
 }
 
 // Groups yields the groups whose IDs start with prefix, in order of ID.
-func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {
+func (v Reader) Groups(prefix string) (iter.Seq[GroupSummary], error) {
 	if err := v.NeedBound(); err != nil {
 		return nil, err
 	}
@@ -103,7 +101,7 @@ func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {
 }
 
 // Group describes a group.
-func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
+func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
@@ -131,7 +129,7 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) {
 	return info, nil
 }
 
-func (v *View) sources(g *store.Group, groups store.Groups) (sources []Source) {
+func (v Reader) sources(g *store.Group, groups store.Groups) (sources []Source) {
 	for n := range groups.All() {
 		source := v.Snap.Group(n)
 		sources = append(sources, Source{ID: source.ID, Gone: source.Gone, Cut: isCutOff(source), Follows: g.Follow.Has(n)})
@@ -142,20 +140,20 @@ func (v *View) sources(g *store.Group, groups store.Groups) (sources []Source) {
 // isCutOff reports whether g is what a cut left. Only feeds delete a group that others draw on.
 func isCutOff(g *store.Group) bool { return g.Gone && (!g.Kind.Fed() || g.Kind == schema.RuleGroup) }
 
-func (v *View) rolesOf(g *store.Group) []Assignment {
-	roles := []Assignment{}
+func (v Reader) rolesOf(g *store.Group) []view.Assignment {
+	roles := []view.Assignment{}
 	for _, viewers := range v.FeedViewers(g) {
-		roles = append(roles, Assignment{Role: schema.Viewer, Member: viewers.Member()})
+		roles = append(roles, view.Assignment{Role: schema.Viewer, Member: viewers.Member()})
 	}
 	for _, role := range schema.Roles() {
 		for _, m := range v.HoldersOf(g, role) {
-			roles = append(roles, Assignment{Role: role, Member: m})
+			roles = append(roles, view.Assignment{Role: role, Member: m})
 		}
 	}
 	return roles
 }
 
-func (v *View) rightsOn(g *store.Group) Rights {
+func (v Reader) rightsOn(g *store.Group) Rights {
 	admin, own := v.IsAdmin(g), policy.IsSelfService(g)
 	stem := g.Kind == schema.SelfServiceGroup || g.ID == v.Site.Stem()
 	return Rights{
@@ -166,87 +164,4 @@ func (v *View) rightsOn(g *store.Group) Rights {
 		OptIn:  v.MayJoin(g), OptOut: v.MayLeave(g),
 		Regain: !admin && v.MayRegain(g),
 	}
-}
-
-// Members returns a group's effective people, then its applications, in a stable order.
-func (v *View) Members(id schema.GroupID) ([]schema.Member, error) {
-	g, err := v.NeedGroup(id)
-	if err == nil {
-		err = v.NeedRoster(g)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return v.RosterOf(g, nil).Members(), nil
-}
-
-// HasMember reports whether a person or an application is an effective member.
-func (v *View) HasMember(id schema.GroupID, m schema.Member) (bool, error) {
-	g, err := v.NeedGroup(id)
-	if err != nil {
-		return false, err
-	}
-	place := v.PlaceOf(v.Snap.Named(m), g, policy.ByName)
-	if place == logic.Undefined {
-		return false, v.NeedView(g)
-	}
-	return place == logic.True, nil
-}
-
-// Membership is a direct member: a person, an application or a nested group.
-type Membership struct {
-	Member     schema.Member `json:"member"`
-	Until      time.Time     `json:"until,omitzero"`
-	Instructor bool          `json:"instructor,omitempty"`
-	// Inactive marks a person who is suspended for having left, or a group that is gone.
-	Inactive bool `json:"inactive,omitempty"`
-}
-
-// DirectMembers returns who and what was put in a group itself. Its managers get
-// all, whether or not they meet its conditions; its viewers those that it lists.
-func (v *View) DirectMembers(id schema.GroupID) ([]Membership, error) {
-	g, err := v.NeedGroup(id)
-	if err != nil {
-		return nil, err
-	}
-	direct, err := v.directOf(g)
-	if err != nil {
-		return nil, err
-	}
-	members := make([]Membership, 0, direct.Len()+g.Nested.Len())
-	for n := range direct.All() {
-		members = append(members, v.membership(g, v.Snap.Subject(n)))
-	}
-	for n := range g.Nested.All() {
-		nested := v.Snap.Group(n)
-		members = append(members, Membership{Member: nested.ID.Member(), Until: g.Until(store.Holder{Group: n}).Time(), Inactive: nested.Gone})
-	}
-	return members, nil
-}
-
-func (v *View) directOf(g *store.Group) (store.Subjects, error) {
-	if err := v.NeedRoster(g); err != nil && !v.Manages(g) {
-		return store.Subjects{}, err
-	}
-	return v.DirectOf(g), nil
-}
-
-func (v *View) membership(g *store.Group, s *store.Subject) Membership {
-	return Membership{s.Member(), g.Until(store.Holder{Subject: s.Num}).Time(), g.Instructors.Has(s.Num), v.SeesSuspended(s, g)}
-}
-
-// GroupsOf returns the groups that a person or an application is in, in order of
-// ID. For someone who is hidden or unknown there are none.
-func (v *View) GroupsOf(m schema.Member) ([]GroupSummary, error) {
-	if err := v.NeedBound(); err != nil {
-		return nil, err
-	}
-	groups := []GroupSummary{}
-	if s := v.Snap.Named(m); v.FacetsOf(s, policy.ByName) != 0 {
-		for g := range v.PlacesOf(s, policy.ByName) {
-			groups = append(groups, summarise(g))
-		}
-	}
-	slices.SortFunc(groups, func(a, b GroupSummary) int { return strings.Compare(string(a.ID), string(b.ID)) })
-	return groups, nil
 }

@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"errors"
@@ -11,7 +11,7 @@ import (
 
 // MembersAt returns a group's effective members at a past time, under today's
 // suppression. It takes the right to know the past of all that the group drew on then.
-func (v *View) MembersAt(id schema.GroupID, at time.Time) ([]schema.Member, error) {
+func (v Reader) MembersAt(id schema.GroupID, at time.Time) ([]schema.Member, error) {
 	g, err := v.NeedGroup(id)
 	if err == nil {
 		err = v.NeedRoster(g)

@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"cmp"
@@ -15,8 +15,8 @@ import (
 // rolloverNotice is how long before a period turns a link that will not follow is pointed out.
 const rolloverNotice = 60 * 24 * time.Hour
 
-// warningsOn tells of what shuts people out of g or soon will, as far down as the caller sees its makeup.
-func (v *View) warningsOn(top *store.Group) (warnings []string) {
+// warningsOn tells of what shuts people out of top or soon will, as far down as the caller sees its makeup.
+func (v Reader) warningsOn(top *store.Group) (warnings []string) {
 	groups, seen := []*store.Group{top}, map[store.GroupNum]bool{top.Num: true}
 	for i := 0; i < len(groups) && i < maxMakeup; i++ {
 		g, subject := groups[i], "it"
@@ -42,7 +42,7 @@ func (v *View) warningsOn(top *store.Group) (warnings []string) {
 	return warnings
 }
 
-func (v *View) warningsOnLink(g, source *store.Group) (warnings []string) {
+func (v Reader) warningsOnLink(g, source *store.Group) (warnings []string) {
 	n, fate := source.Num, "is gone"
 	if isCutOff(source) {
 		fate = "was cut off by its admins"
@@ -73,7 +73,7 @@ func (v *View) warningsOnLink(g, source *store.Group) (warnings []string) {
 
 // warningsOnSight tells a manager who is a viewer of g but is kept from viewing
 // it. It names only the sources in known.
-func (v *View) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (warnings []string) {
+func (v Reader) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (warnings []string) {
 	describe := func(unseen store.Groups) string {
 		var names []string
 		for n := range unseen.All() {
@@ -101,7 +101,7 @@ func (v *View) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (w
 
 // CrowdLists returns, for a service administrator, the groups that have mail and
 // include an affiliation group or more than 2,000 members.
-func (v *View) CrowdLists() (ids []schema.GroupID, err error) {
+func (v Reader) CrowdLists() (ids []schema.GroupID, err error) {
 	if err := v.NeedAdmin("list the groups whose mail reaches a crowd"); err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package directory
+package explain
 
 import (
 	"cmp"
@@ -13,7 +13,7 @@ import (
 // Depth chooses which of a group's members are asked about.
 type Depth bool
 
-// The depths. Direct members are seen as by [View.DirectMembers], effective ones as by [View.Members].
+// The depths. Direct members are seen as by [Reader.DirectMembers], effective ones as by [Reader.Members].
 const (
 	Effective Depth = false
 	Direct    Depth = true
@@ -46,7 +46,7 @@ type MemberPage struct {
 
 // ListMembers returns a page of members. It passes over the group once, and
 // sorts and describes only the page.
-func (v *View) ListMembers(id schema.GroupID, q MemberQuery) (*MemberPage, error) {
+func (v Reader) ListMembers(id schema.GroupID, q MemberQuery) (*MemberPage, error) {
 	g, subjects, shows, err := v.listable(id, q.Depth)
 	if err != nil {
 		return nil, err
@@ -85,8 +85,8 @@ func (v *View) ListMembers(id schema.GroupID, q MemberQuery) (*MemberPage, error
 	return page, nil
 }
 
-// CountMembers returns how many [View.ListMembers] would give, less those who are suspended.
-func (v *View) CountMembers(id schema.GroupID, depth Depth) (count int, err error) {
+// CountMembers returns how many [Reader.ListMembers] would give, less those who are suspended.
+func (v Reader) CountMembers(id schema.GroupID, depth Depth) (count int, err error) {
 	g, subjects, shows, err := v.listable(id, depth)
 	if err != nil {
 		return 0, err
@@ -100,7 +100,7 @@ func (v *View) CountMembers(id schema.GroupID, depth Depth) (count int, err erro
 }
 
 // listable returns a group with its subjects, of which the caller sees those that shows accepts.
-func (v *View) listable(id schema.GroupID, depth Depth) (g *store.Group, subjects store.Subjects, shows func(*store.Subject) bool, err error) {
+func (v Reader) listable(id schema.GroupID, depth Depth) (g *store.Group, subjects store.Subjects, shows func(*store.Subject) bool, err error) {
 	if g, err = v.NeedGroup(id); err != nil {
 		return nil, subjects, nil, err
 	}
@@ -113,7 +113,7 @@ func (v *View) listable(id schema.GroupID, depth Depth) (g *store.Group, subject
 }
 
 // FindMember returns the place of one person or application, or nil if the caller finds none.
-func (v *View) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Listed, error) {
+func (v Reader) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Listed, error) {
 	g, err := v.NeedGroup(id)
 	if err != nil {
 		return nil, err
@@ -134,7 +134,7 @@ func (v *View) FindMember(id schema.GroupID, m schema.Member, depth Depth) (*Lis
 }
 
 // Instructors returns those whom the caller finds listed as teaching a course.
-func (v *View) Instructors(id schema.GroupID) []schema.Member {
+func (v Reader) Instructors(id schema.GroupID) []schema.Member {
 	g, err := v.NeedGroup(id)
 	if err != nil || v.NeedRoster(g) != nil {
 		return nil
@@ -144,7 +144,7 @@ func (v *View) Instructors(id schema.GroupID) []schema.Member {
 }
 
 // describer returns a function for those whom the caller has found in g.
-func (v *View) describer(g *store.Group) func(*store.Subject) Listed {
+func (v Reader) describer(g *store.Group) func(*store.Subject) Listed {
 	type way struct {
 		*store.Group
 		policy.Listing
@@ -173,7 +173,7 @@ func (v *View) describer(g *store.Group) func(*store.Subject) Listed {
 	}
 }
 
-func (v *View) shownName(s *store.Subject) string {
+func (v Reader) shownName(s *store.Subject) string {
 	if s.Kind != schema.PersonMember || s.State != store.Active || v.FacetsOf(s, policy.Unnamed)&policy.Identity == 0 {
 		return ""
 	}
