@@ -1,4 +1,4 @@
-package directory
+package pushview
 
 import (
 	"errors"
@@ -12,8 +12,8 @@ import (
 	"github.com/groupsd/groupsd/store/numset"
 )
 
-// OutletPosition is how far a copy of an outlet has come. The zero one is nowhere.
-type OutletPosition struct {
+// Position is how far a copy of an outlet has come. The zero one is nowhere.
+type Position struct {
 	Seq uint64 `json:"seq"`
 	// Groups is the set that could go out then. Rights change it without a word in the log.
 	Groups []byte `json:"groups"`
@@ -22,9 +22,9 @@ type OutletPosition struct {
 }
 
 // Position returns that of a copy which equals the outlet.
-func (o *Outlet) Position() (OutletPosition, error) {
+func (o *Outlet) Position() (Position, error) {
 	groups, err := o.groups.AppendBinary(nil)
-	return OutletPosition{Seq: o.v.Snap.Seq(), Groups: groups, Terms: o.terms()}, err
+	return Position{Seq: o.v.Snap.Seq(), Groups: groups, Terms: o.terms()}, err
 }
 
 func (o *Outlet) terms() string {
@@ -32,8 +32,8 @@ func (o *Outlet) terms() string {
 	return fmt.Sprintln(s.App, s.Stems, s.Restricted, s.Confidential, uint8(o.out.Reach(true)), uint8(o.out.Reach(false)), o.v.MailDomain)
 }
 
-// OutletChanges tells where a copy may differ from the outlet.
-type OutletChanges struct {
+// Changes tells where a copy may differ from the outlet.
+type Changes struct {
 	// All is set when any group may.
 	All bool
 	// Groups may have changed, come or gone.
@@ -48,14 +48,14 @@ type OutletChanges struct {
 }
 
 // Any reports whether the copy needs a look.
-func (c *OutletChanges) Any() bool { return c.All || len(c.Groups) > 0 }
+func (c *Changes) Any() bool { return c.All || len(c.Groups) > 0 }
 
 // logStride bounds the entries that are in memory at one time.
 const logStride = 256
 
 // Changes follows the log from a position up to the outlet's moment.
-func (o *Outlet) Changes(from OutletPosition) (*OutletChanges, error) {
-	c := &OutletChanges{All: from.Terms != o.terms(), Groups: map[uuid.UUID]bool{}, Settled: map[uuid.UUID]bool{}}
+func (o *Outlet) Changes(from Position) (*Changes, error) {
+	c := &Changes{All: from.Terms != o.terms(), Groups: map[uuid.UUID]bool{}, Settled: map[uuid.UUID]bool{}}
 	if from.Terms == "" {
 		return c, nil
 	}
@@ -91,7 +91,7 @@ func (o *Outlet) Changes(from OutletPosition) (*OutletChanges, error) {
 	}
 }
 
-func (o *Outlet) note(c *OutletChanges, e *store.Entry, withDeletions bool) {
+func (o *Outlet) note(c *Changes, e *store.Entry, withDeletions bool) {
 	touched := e.Described.Union(e.Rosters[o.out.Reach(true)]).Union(e.Rosters[o.out.Reach(false)])
 	for n := range touched.Intersect(o.groups).All() {
 		c.Groups[o.v.Snap.Group(n).UUID] = true
