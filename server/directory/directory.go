@@ -5,9 +5,11 @@ import (
 	"runtime"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/bounded"
+	"github.com/groupsd/groupsd/server/directory/internal/login"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
@@ -31,14 +33,12 @@ type Directory struct {
 	version string
 	fixed   map[schema.Place]*fixedEntry
 
-	source   *view.Source
-	scans    bounded.Slots
-	hashes   bounded.Slots
-	failures *throttle
+	source *view.Source
+	scans  bounded.Slots
+	gate   *login.Gate
 
 	workforce workforceState
 	grantKeys atomic.Pointer[grantKeys]
-	upstream  PasswordCheck
 }
 
 // New returns the directory over st.
@@ -48,13 +48,16 @@ func New(st *store.Store, opts Options) *Directory {
 	half := max(runtime.GOMAXPROCS(0)/2, 1)
 	d := &Directory{
 		store: st, site: opts.Site, config: config, version: cmp.Or(opts.Version, "devel"),
-		scans: make(bounded.Slots, cmp.Or(config.MaxScans, half)), hashes: make(bounded.Slots, cmp.Or(config.MaxHashes, half)),
-		failures: newThrottle(config), upstream: opts.Upstream,
+		scans: make(bounded.Slots, cmp.Or(config.MaxScans, half)),
 	}
 	d.source = &view.Source{Settings: view.Settings{
 		Store: st, Site: opts.Site, MailDomain: config.MailDomain, GIDBase: config.GIDBase,
 		MaxRuleBytes: config.MaxRuleBytes, GuardStudentStatus: config.GuardStudentStatus,
 	}}
+	d.gate = login.NewGate(d.source, login.Settings{
+		MaxHashes: cmp.Or(config.MaxHashes, half), Upstream: opts.Upstream,
+		FreeFailures: config.FreeBindFailures, Delay: time.Duration(config.BindDelayMillis) * time.Millisecond,
+	})
 	d.fixed = d.fixedEntries()
 	d.workforce.configure(opts.Workforce)
 	return d

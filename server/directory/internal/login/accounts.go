@@ -1,4 +1,4 @@
-package directory
+package login
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,7 +26,7 @@ type App struct {
 }
 
 // Apps lists the applications for a service administrator.
-func (v *View) Apps() ([]App, error) {
+func (v Accounts) Apps() ([]App, error) {
 	if err := v.NeedAdmin("list the applications' credentials"); err != nil {
 		return nil, err
 	}
@@ -38,16 +39,16 @@ func (v *View) Apps() ([]App, error) {
 }
 
 // AddApp registers an application and returns its secret, which is stored only as a hash.
-func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) {
+func (v Accounts) AddApp(ctx context.Context, name schema.AppName) (string, error) {
 	secret, hash := newSecret()
-	_, err := v.update(ctx, func(d *draft) error {
-		if err := d.NeedAdmin("register an application"); err != nil {
+	_, err := v.Update(ctx, func(d *view.Draft) error {
+		if err := d.Start.NeedAdmin("register an application"); err != nil {
 			return err
 		}
-		if d.Snap.App(name) != nil {
+		if d.Start.Snap.App(name) != nil {
 			return refusal.New(refusal.AlreadyExists, "the application %s is already registered", name)
 		}
-		removed, _, err := removedApps.Get(d.Snap, string(name))
+		removed, _, err := removedApps.Get(d.Start.Snap, string(name))
 		d.Change.Apps = []schema.AppName{name}
 		d.Change.Logins = []store.LoginChange{{Subject: name.Member(), Login: store.Login{Secret: hash, RevokedAt: removed}}}
 		return err
@@ -56,25 +57,25 @@ func (v *View) AddApp(ctx context.Context, name schema.AppName) (string, error) 
 }
 
 // RemoveApp ends an application, with its memberships, roles and certificates.
-func (v *View) RemoveApp(ctx context.Context, name schema.AppName) error {
-	return v.changeAccount(ctx, name.Member(), func(d *draft) error {
+func (v Accounts) RemoveApp(ctx context.Context, name schema.AppName) error {
+	return v.changeAccount(ctx, name.Member(), func(d *view.Draft) error {
 		d.Change.Retire = []schema.Member{name.Member()}
-		return removedApps.Put(&d.Change, string(name), store.StampOf(d.Store.Now()))
+		return removedApps.Put(&d.Change, string(name), store.StampOf(v.Store.Now()))
 	})
 }
 
 // RotateSecret gives an application a new secret. Connections bound with the old one lose their rights.
-func (v *View) RotateSecret(ctx context.Context, name schema.AppName) (string, error) {
+func (v Accounts) RotateSecret(ctx context.Context, name schema.AppName) (string, error) {
 	secret, hash := newSecret()
 	return secret, v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Secret = hash })
 }
 
 // SetPassword sets a person's local password.
-func (v *View) SetPassword(ctx context.Context, id schema.NetID, password string) error {
+func (v Accounts) SetPassword(ctx context.Context, id schema.NetID, password string) error {
 	if password == "" {
 		return refusal.New(refusal.ConstraintViolation, "a password cannot be empty")
 	}
-	hash, err := v.d.hashPassword(ctx, newPasswordHash(), password)
+	hash, err := v.gate.hashPassword(ctx, newPasswordHash(), password)
 	if err != nil {
 		return err
 	}
@@ -83,31 +84,31 @@ func (v *View) SetPassword(ctx context.Context, id schema.NetID, password string
 
 // RecordCertificate notes a newly issued certificate, so that it works even if
 // it is dated before the application's last revocation.
-func (v *View) RecordCertificate(ctx context.Context, cert schema.Certificate) error {
+func (v Accounts) RecordCertificate(ctx context.Context, cert schema.Certificate) error {
 	return v.changeLogin(ctx, cert.Name.Member(), func(l *store.Login) { l.Issued = append(slices.Clip(l.Issued), cert.Fingerprint) })
 }
 
 // RevokeCertificates revokes every certificate that an application has so far,
 // whichever authority issued it. Connections bound with one lose their rights.
-func (v *View) RevokeCertificates(ctx context.Context, name schema.AppName) error {
+func (v Accounts) RevokeCertificates(ctx context.Context, name schema.AppName) error {
 	return v.changeLogin(ctx, name.Member(), func(l *store.Login) { l.Issued, l.RevokedAt = nil, store.StampOf(v.Store.Now()) })
 }
 
-func (v *View) changeLogin(ctx context.Context, m schema.Member, change func(*store.Login)) error {
-	return v.changeAccount(ctx, m, func(d *draft) error {
-		login := policy.LoginOf(d.Snap.Named(m))
+func (v Accounts) changeLogin(ctx context.Context, m schema.Member, change func(*store.Login)) error {
+	return v.changeAccount(ctx, m, func(d *view.Draft) error {
+		login := policy.LoginOf(d.Start.Snap.Named(m))
 		change(&login)
 		d.Change.Logins = []store.LoginChange{{Subject: m, Login: login}}
 		return nil
 	})
 }
 
-func (v *View) changeAccount(ctx context.Context, m schema.Member, plan func(*draft) error) error {
-	_, err := v.update(ctx, func(d *draft) error {
-		if err := d.NeedAdmin("change passwords, secrets and certificates"); err != nil {
+func (v Accounts) changeAccount(ctx context.Context, m schema.Member, plan func(*view.Draft) error) error {
+	_, err := v.Update(ctx, func(d *view.Draft) error {
+		if err := d.Start.NeedAdmin("change passwords, secrets and certificates"); err != nil {
 			return err
 		}
-		if err := d.NeedNamed(m); err != nil {
+		if err := d.Start.NeedNamed(m); err != nil {
 			return err
 		}
 		return plan(d)

@@ -1,4 +1,4 @@
-package directory
+package login
 
 import (
 	"context"
@@ -27,8 +27,8 @@ type throttle struct {
 	names map[schema.Member]*rate.Limiter
 }
 
-func newThrottle(c Config) *throttle {
-	return &throttle{delay: time.Duration(c.BindDelayMillis) * time.Millisecond, free: c.FreeBindFailures, names: map[schema.Member]*rate.Limiter{}}
+func newThrottle(s Settings) *throttle {
+	return &throttle{delay: s.Delay, free: s.FreeFailures, names: map[schema.Member]*rate.Limiter{}}
 }
 
 // await counts a try at name, and waits for its turn. It reports false at once

@@ -1,4 +1,4 @@
-package directory
+package login
 
 import (
 	"context"
@@ -20,18 +20,18 @@ const decoy schema.NetID = "groupsd-no-such-id"
 // like a wrong password whether or not upstream answers. Only an Active
 // person's name and password are passed on: others could lock, or guess at,
 // accounts there that are none of ours.
-func (d *Directory) checkUpstream(ctx context.Context, id schema.NetID, password string) (Caller, error) {
-	person := d.store.Snapshot().Person(id)
+func (g *Gate) checkUpstream(ctx context.Context, id schema.NetID, password string) (policy.Caller, error) {
+	person := g.Store.Snapshot().Person(id)
 	active := policy.MayBind(person)
 	if !active {
 		id, password = decoy, rand.Text()
 	}
-	good, err := d.upstream(ctx, id, password)
+	good, err := g.upstream(ctx, id, password)
 	switch {
 	case err != nil:
-		return Caller{}, refusal.Fault("passwords cannot be checked now; try again later", err)
+		return policy.Caller{}, refusal.Fault("passwords cannot be checked now; try again later", err)
 	case !good || !active:
-		return Caller{}, errCredentials
+		return policy.Caller{}, errCredentials
 	}
 	return policy.CallerFor(person), nil
 }

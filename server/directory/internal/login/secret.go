@@ -1,4 +1,4 @@
-package directory
+package login
 
 import (
 	"context"
@@ -62,11 +62,11 @@ func parsePasswordHash(stored string) passwordHash {
 	return h
 }
 
-func (d *Directory) hashPassword(ctx context.Context, h passwordHash, password string) (string, error) {
-	if err := d.hashes.Take(ctx); err != nil {
+func (g *Gate) hashPassword(ctx context.Context, h passwordHash, password string) (string, error) {
+	if err := g.hashes.Take(ctx); err != nil {
 		return "", err
 	}
-	defer d.hashes.Give()
+	defer g.hashes.Give()
 	key := argon2.IDKey([]byte(password), []byte(h.salt), h.passes, h.memory, h.threads, 32)
 	encode := base64.RawStdEncoding.EncodeToString
 	return fmt.Sprintf(passwordCosts, h.memory, h.passes, h.threads) + encode([]byte(h.salt)) + "$" + encode(key), nil
