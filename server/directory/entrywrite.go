@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/tree"
 )
 
 // writable returns the ID in the DN of a group, the only entry that LDAP can write.
@@ -37,7 +38,7 @@ func (v *View) AddEntry(ctx context.Context, dn string, mods []Modification) (Re
 		g := d.Snap.GroupByID(id)
 		t := d.newTranslation(g)
 		for _, mod := range mods {
-			attr := d.attribute(mod.Attribute)
+			attr := schema.LookupAttribute(mod.Attribute)
 			if attr == schema.AttrObjectClass || attr == schema.AttrCN || attr == schema.AttrGroupID {
 				err = d.checkGiven(id, attr, mod.Values)
 			} else {
@@ -56,7 +57,7 @@ func (v *View) checkGiven(id schema.GroupID, attr *schema.AttributeType, values 
 	for _, value := range values {
 		if attr == schema.AttrObjectClass {
 			key, _ := attr.Syntax.Key(value)
-			if !slices.ContainsFunc(groupClasses, func(class string) bool { return strings.EqualFold(class, key) }) {
+			if !slices.ContainsFunc(tree.GroupClasses, func(class string) bool { return strings.EqualFold(class, key) }) {
 				return refusal.New(refusal.ObjectClassViolation, "a group is a groupOfNames, and cannot have the class %.80q", value)
 			}
 		} else if named, _ := v.Site.ParseGroup(value); named != id {

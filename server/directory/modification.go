@@ -8,6 +8,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/tree"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -44,7 +45,7 @@ func (v *View) newTranslation(g *store.Group) *translation {
 
 // take adds one modification. In a new entry, values may repeat what a group starts with.
 func (t *translation) take(mod Modification, newEntry bool) error {
-	attr := t.attribute(mod.Attribute)
+	attr := schema.LookupAttribute(mod.Attribute)
 	switch attr {
 	case nil:
 		return refusal.New(refusal.UndefinedAttributeType, "there is no attribute type %.80q", mod.Attribute)
@@ -62,7 +63,7 @@ func (t *translation) take(mod Modification, newEntry bool) error {
 	case schema.AttrCN, schema.AttrGroupID:
 		return refusal.New(refusal.NotAllowedOnRDN, "%s follows the DN; rename the entry instead", attr.Name)
 	}
-	if slices.Contains(groupTypes, attr) {
+	if slices.Contains(tree.GroupTypes, attr) {
 		return refusal.New(refusal.ConstraintViolation, "%s cannot be written over LDAP", attr.Name)
 	}
 	return refusal.New(refusal.ObjectClassViolation, "a group cannot have %s", attr.Name)
@@ -163,8 +164,7 @@ func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, 
 	}
 	current, decided := t.settings[attr]
 	if !decided && !newEntry {
-		values := (&groupEntry{t.View, t.group}).values(attr, nil)
-		current = strings.Join(values.Values, "")
+		current = strings.Join(tree.GroupValues(&t.View.View, t.group, attr), "")
 	}
 	value := strings.Join(mod.Values, "")
 	same := current != "" && schema.Fold(value) == schema.Fold(current)

@@ -1,6 +1,10 @@
 package directory
 
-import "github.com/groupsd/groupsd/server/directory/internal/query"
+import (
+	"context"
+
+	"github.com/groupsd/groupsd/server/directory/internal/query"
+)
 
 type (
 	// Query is a search as the client sent it.
@@ -30,3 +34,13 @@ const (
 	WholeSubtree = query.WholeSubtree
 	Subordinates = query.Subordinates
 )
+
+// Search sends w the entries that the caller sees and that match q.
+func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, error) {
+	return v.tree.Search(ctx, q, w)
+}
+
+// Compare reports whether an entry, as the caller sees it, has a value.
+func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, error) {
+	return v.tree.Compare(ctx, dn, attribute, value)
+}

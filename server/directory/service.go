@@ -31,7 +31,7 @@ var serviceGroups = []struct {
 
 // Init creates the top-level stems and service groups that are missing.
 func (d *Directory) Init(ctx context.Context) error {
-	_, err := d.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+	_, err := d.source.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
 		c := &store.ChangeSet{Author: store.Author{Process: "init"}}
 		create := func(id schema.GroupID, displayName, description string) {
 			if snap.GroupByID(id) == nil {
@@ -39,7 +39,7 @@ func (d *Directory) Init(ctx context.Context) error {
 			}
 		}
 		create(schema.PersonalStem, "NetID stems", "Each personal or shared NetID has a stem under this one.")
-		create(d.site.Stem(), "Affiliations and organisations", "The institution's stem.")
+		create(d.source.Site.Stem(), "Affiliations and organisations", "The institution's stem.")
 		create(schema.CourseStem, "Courses", "The stem of the course groups.")
 		for _, service := range serviceGroups {
 			create(service.id, service.displayName, service.description)

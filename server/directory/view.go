@@ -2,6 +2,7 @@ package directory
 
 import (
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/tree"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
 )
 
@@ -13,13 +14,18 @@ type Caller = policy.Caller
 // a new one for each operation. It is not safe for concurrent use.
 type View struct {
 	view.View
-	d *Directory
-
-	inquiry *recordInquiry // set only for a query that may reach workforce data
+	d    *Directory
+	tree tree.Reader
 }
 
 // View returns c's view. A caller whose login has ended has the anonymous one.
-func (d *Directory) View(c Caller) *View { return &View{View: d.source.ViewOf(c), d: d} }
+func (d *Directory) View(c Caller) *View { return d.open(d.source.ViewOf(c)) }
+
+func (d *Directory) open(seen view.View) *View {
+	v := &View{View: seen, d: d}
+	v.tree = d.tree.Reader(&v.View)
+	return v
+}
 
 type (
 	// Receipt tells of a change that was made.

@@ -69,3 +69,10 @@ func (m *Memo) Bytes(encode func() []byte) []byte {
 	m.once.Do(func() { m.encoded = encode() })
 	return m.encoded
 }
+
+func (a *Attribute) count() (n int) {
+	for ; a != nil; a = a.More {
+		n += len(a.Values)
+	}
+	return n
+}

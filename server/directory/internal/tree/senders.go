@@ -1,4 +1,4 @@
-package directory
+package tree
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/query"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/store/numset"
 )
@@ -15,7 +16,7 @@ import (
 
 // senderGroups returns the groups whose members may mail g. There are none if
 // it takes no mail, or takes it from anyone.
-func (v *View) senderGroups(g *store.Group) (groups []*store.Group) {
+func (v caller) senderGroups(g *store.Group) (groups []*store.Group) {
 	switch {
 	case g.OpenToAll || !g.Google && !v.MailEnabled(g):
 		return nil
@@ -31,7 +32,7 @@ func (v *View) senderGroups(g *store.Group) (groups []*store.Group) {
 }
 
 // addressOf returns s's mail address, or "" if the caller sees none.
-func (v *View) addressOf(s *store.Subject) string {
+func (v caller) addressOf(s *store.Subject) string {
 	if s.Kind != schema.PersonMember || v.FacetsOf(s, policy.Unnamed)&policy.MailAddress == 0 {
 		return ""
 	}
@@ -39,18 +40,20 @@ func (v *View) addressOf(s *store.Subject) string {
 }
 
 // peopleAt returns those whom the caller knows to have an address, given as its key.
-func (v *View) peopleAt(key string) store.Subjects {
+func (v caller) peopleAt(key string) (people []uint32) {
 	if key == "" {
-		return store.Subjects{}
+		return nil
 	}
-	return v.Snap.PeopleBy(store.ByMail, key).Filter(func(n store.SubjectNum) bool {
-		own, ok := schema.AttrMail.Syntax.Key(v.addressOf(v.Snap.Subject(n)))
-		return ok && own == key
-	})
+	for n := range v.Snap.PeopleBy(store.ByMail, key).All() {
+		if own, ok := schema.AttrMail.Syntax.Key(v.addressOf(v.Snap.Subject(n))); ok && own == key {
+			people = append(people, uint32(n))
+		}
+	}
+	return people
 }
 
 // allowedSenders lists, sorted, the addresses that the caller knows may mail g.
-func (v *View) allowedSenders(g *store.Group) (addresses []string) {
+func (v caller) allowedSenders(g *store.Group) (addresses []string) {
 	for _, source := range v.senderGroups(g) {
 		if !v.SendsRosters() || !v.MayView(source) {
 			continue
@@ -69,14 +72,14 @@ func (v *View) allowedSenders(g *store.Group) (addresses []string) {
 
 // decideSender answers a term on mailAllowedSender. Like one on member, it is
 // Undefined where the answer lies in a group that the caller may not view.
-func (v *View) decideSender(t *term, g *store.Group) (result logic.Truth, decided bool) {
-	byAddress := t.op == schema.Equal && !t.exact
+func (v caller) decideSender(t *query.Term, g *store.Group) (result logic.Truth, decided bool) {
+	byAddress := t.Op == schema.Equal && !t.Exact
 	for _, source := range v.senderGroups(g) {
 		if !v.MayView(source) || !byAddress && !v.SendsRosters() {
 			result = max(result, logic.Undefined)
 		} else if byAddress {
-			for n := range t.addressees.All() {
-				result = max(result, v.PlaceOf(v.Snap.Subject(n), source, policy.Unnamed))
+			for _, n := range t.Named.Numbers {
+				result = max(result, v.PlaceOf(v.Snap.Subject(store.SubjectNum(n)), source, policy.Unnamed))
 			}
 		}
 	}
@@ -85,10 +88,10 @@ func (v *View) decideSender(t *term, g *store.Group) (result logic.Truth, decide
 
 // mailableBy returns every group that any of people may mail as a member of it
 // or of a sender group, and some others.
-func (v *View) mailableBy(people store.Subjects) store.Groups {
+func (v caller) mailableBy(people []uint32) store.Groups {
 	var sets []store.Groups
-	for person := range people.All() {
-		groups := v.Snap.MemberOf(person)
+	for _, person := range people {
+		groups := v.Snap.MemberOf(store.SubjectNum(person))
 		sets = append(sets, groups)
 		for n := range groups.All() {
 			sets = append(sets, v.Snap.CitedBy(n))

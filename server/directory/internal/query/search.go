@@ -1,4 +1,4 @@
-package directory
+package query
 
 import (
 	"context"
@@ -6,20 +6,31 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/bounded"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
+
+// Engine holds what all requests share.
+type Engine struct {
+	Site *schema.Site
+	// Scans bounds the long searches that run at one time, and TimeLimit each search or page.
+	Scans     bounded.Slots
+	TimeLimit time.Duration
+	Now       func() time.Time
+}
 
 // search is one run of a [Query].
 type search struct {
 	matcher
 	renderer
+	tree     Tree
 	ctx      context.Context
 	query    *Query
 	writer   EntryWriter
-	filter   term
-	operands [4]term // room for filter's
-	sections []section
+	filter   Term
+	operands [4]Term // room for filter's
+	sections []Section
 	walker   walker
 
 	at        position // of the next entry to send
@@ -30,7 +41,7 @@ type search struct {
 
 	examined int
 	deadline time.Time
-	scanning bool // holds one of the directory's scan slots
+	scanning bool // holds one of the engine's scan slots
 }
 
 // position is a place in a search's results.
@@ -41,20 +52,16 @@ type position struct {
 	sent    int         // entries that came before
 }
 
-// Search sends w the entries that the caller sees and that match q. It does not keep q.
-func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, error) {
-	base, err := v.Locate(q.Base)
-	if err != nil {
-		return Outcome{}, err
-	}
-	if v.inquiry == nil && v.reachesWorkforce(base, q.Scope) {
-		return v.searchWorkforce(ctx, q, w)
-	}
+// Search sends w the entries of tree that match q, whose base is already parsed. It does not keep q.
+func (e *Engine) Search(ctx context.Context, tree Tree, base schema.Name, q *Query, w EntryWriter) (_ Outcome, err error) {
 	s := spareSearches.Get().(*search)
 	defer s.release()
-	s.View, s.ctx, s.query, s.writer, s.sizeLimit = v, ctx, q, w, v.sizeLimit(q.SizeLimit)
-	s.filter, s.selection, s.typesOnly = v.compileIn(s.operands[:], &q.Filter), v.selectionOf(q.Attributes), q.TypesOnly
-	if s.sections, err = v.sections(base, q.Scope, &s.filter); err != nil {
+	s.compiler, s.tree, s.ctx, s.query, s.writer = compiler{e, tree}, tree, ctx, q, w
+	if s.sizeLimit = tree.SizeLimit(); s.sizeLimit == 0 || q.SizeLimit > 0 && q.SizeLimit < s.sizeLimit {
+		s.sizeLimit = max(q.SizeLimit, 0)
+	}
+	s.filter, s.selection, s.typesOnly = s.compileIn(s.operands[:], &q.Filter), selectionOf(tree, q.Attributes), q.TypesOnly
+	if s.sections, err = tree.Sections(base, q.Scope, &s.filter); err != nil {
 		return Outcome{}, err
 	}
 	if page := q.Page; page != nil && len(page.Cookie) > 0 {
@@ -75,6 +82,14 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 	return s.outcome, s.err
 }
 
+// Walk visits the entries of a section that match a filter, at the pace of a search.
+func (e *Engine) Walk(ctx context.Context, words Vocabulary, f *schema.Filter, section Section, visit func(Item) bool) error {
+	s := &search{matcher: matcher{compiler: compiler{e, words}}, ctx: ctx, query: &Query{}, filter: e.Compile(words, f), sections: []Section{section}}
+	defer s.endScan()
+	s.walk(position{}, func(_ position, item Item) bool { return visit(item) })
+	return s.err
+}
+
 // spareSearches keeps searches' buffers. Garbage is dear here, since each
 // collection walks the whole directory.
 var spareSearches = sync.Pool{New: func() any { return new(search) }}
@@ -85,23 +100,8 @@ func (s *search) release() {
 	spareSearches.Put(s)
 }
 
-// sizeLimit returns the stricter of a client's limit and the caller's own; 0 is none.
-func (v *View) sizeLimit(asked int) int {
-	limit := v.d.config.AppSizeLimit
-	switch {
-	case v.Me == nil:
-		limit = 0
-	case v.Me.Kind == schema.PersonMember:
-		limit = v.d.config.PersonSizeLimit
-	}
-	if limit == 0 || asked > 0 && asked < limit {
-		return max(asked, 0)
-	}
-	return limit
-}
-
 // walk visits the entries that match, from a position on, while visit returns true.
-func (s *search) walk(from position, visit func(position, entry) bool) {
+func (s *search) walk(from position, visit func(position, Item) bool) {
 	w := &s.walker
 	w.at, w.visit, w.more = from, visit, true
 	if w.each == nil {
@@ -115,12 +115,12 @@ func (s *search) walk(from position, visit func(position, entry) bool) {
 // walker is the state of a walk, kept in the search so that it leaves no garbage.
 type walker struct {
 	at    position
-	visit func(position, entry) bool
+	visit func(position, Item) bool
 	more  bool
-	each  func(number uint32, e entry) bool // the search's examine
+	each  func(number uint32, e Item) bool // the search's examine
 }
 
-func (s *search) examine(number uint32, e entry) bool {
+func (s *search) examine(number uint32, e Item) bool {
 	w := &s.walker
 	w.at.number = number
 	w.more = s.pace() && (s.match(&s.filter, e) != logic.True || w.visit(w.at, e))
@@ -129,7 +129,7 @@ func (s *search) examine(number uint32, e entry) bool {
 
 // send writes one entry, or ends the search before it. A limit thus fails only
 // a search that it cuts, and the last page has no cookie.
-func (s *search) send(at position, e entry) bool {
+func (s *search) send(at position, e Item) bool {
 	at.sent = s.at.sent
 	switch {
 	case s.sizeLimit > 0 && at.sent >= s.sizeLimit:
@@ -154,11 +154,11 @@ func (s *search) pace() bool {
 	if s.examined++; s.examined%scanStride != 0 {
 		return true
 	}
-	limit := time.Duration(s.d.config.SearchSeconds) * time.Second
+	limit := s.TimeLimit
 	if asked := s.query.TimeLimit; asked > 0 {
 		limit = min(limit, asked)
 	}
-	if now := s.Store.Now(); s.deadline.IsZero() {
+	if now := s.Now(); s.deadline.IsZero() {
 		s.deadline = now.Add(limit)
 	} else if now.After(s.deadline) {
 		s.err = refusal.New(refusal.TimeLimitExceeded, "the search took longer than %v; narrow it, or ask for pages", limit)
@@ -166,7 +166,7 @@ func (s *search) pace() bool {
 	}
 	s.endScan()
 	if s.err = s.ctx.Err(); s.err == nil {
-		s.err = s.d.scans.Take(s.ctx)
+		s.err = s.Scans.Take(s.ctx)
 	}
 	s.scanning = s.err == nil
 	return s.scanning
@@ -175,6 +175,6 @@ func (s *search) pace() bool {
 func (s *search) endScan() {
 	if s.scanning {
 		s.scanning = false
-		s.d.scans.Give()
+		s.Scans.Give()
 	}
 }

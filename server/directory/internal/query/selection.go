@@ -1,4 +1,4 @@
-package directory
+package query
 
 import (
 	"math"
@@ -22,11 +22,11 @@ type namedAttribute struct {
 	low, end int
 }
 
-func (v *View) selectionOf(list []string) selection {
+func selectionOf(words Vocabulary, list []string) selection {
 	s := selection{user: len(list) == 0}
 	for _, name := range list {
 		name, option, hasOption := strings.Cut(name, ";")
-		named := namedAttribute{attr: v.attribute(name)}
+		named := namedAttribute{attr: words.Attribute(name)}
 		switch {
 		case name == "*":
 			s.user = true
@@ -37,6 +37,15 @@ func (v *View) selectionOf(list []string) selection {
 		}
 	}
 	return s
+}
+
+// Asked returns the attributes that a search's list names, and whether it asks for all user attributes.
+func Asked(words Vocabulary, list []string) (named []*schema.AttributeType, all bool) {
+	s := selectionOf(words, list)
+	for _, n := range s.named {
+		named = append(named, n.attr)
+	}
+	return named, s.user
 }
 
 func (n *namedAttribute) setRange(option string) bool {
@@ -67,21 +76,21 @@ func (s *selection) covers(attr *schema.AttributeType, rootDSE bool) bool {
 // cut returns the range of a's values that n asks for, named as Active Directory does.
 func (n *namedAttribute) cut(a Attribute) Attribute {
 	name := n.attr.Name + ";range=" + strconv.Itoa(n.low) + "-"
-	if n.end >= count(&a) {
+	if n.end >= a.count() {
 		name += "*"
 	} else {
 		name += strconv.Itoa(n.end - 1)
 	}
-	part := slice(&a, n.low, n.end)
+	part := a.slice(n.low, n.end)
 	part.Name = name
 	return part
 }
 
-func slice(a *Attribute, low, end int) Attribute {
+func (a *Attribute) slice(low, end int) Attribute {
 	size := len(a.Values)
 	part := Attribute{Head: a.Head, Tail: a.Tail, Values: a.Values[min(low, size):min(end, size)]}
 	if a.More != nil && end > size {
-		part.More = new(slice(a.More, max(low-size, 0), end-size))
+		part.More = new(a.More.slice(max(low-size, 0), end-size))
 	}
 	return part
 }
@@ -101,11 +110,11 @@ func (r *renderer) emptied() renderer {
 	return renderer{out: Entry{Attributes: r.out.Attributes[:0]}, room: r.room[:0]}
 }
 
-func (r *renderer) render(e entry) *Entry {
-	r.out.Name, r.out.Attributes, r.room = e.name(), r.out.Attributes[:0], r.room[:0]
+func (r *renderer) render(e Item) *Entry {
+	r.out.Name, r.out.Attributes, r.room = e.Name(), r.out.Attributes[:0], r.room[:0]
 	if r.user || r.operational {
 		rootDSE := r.out.Name == [3]string{}
-		for _, attr := range e.types() {
+		for _, attr := range e.Types() {
 			if r.covers(attr, rootDSE) && !r.names(attr) {
 				r.add(e, &namedAttribute{attr: attr})
 			}
@@ -117,18 +126,18 @@ func (r *renderer) render(e entry) *Entry {
 	return &r.out
 }
 
-func (r *renderer) add(e entry, n *namedAttribute) {
+func (r *renderer) add(e Item, n *namedAttribute) {
 	const least = 32
 	if cap(r.room)-len(r.room) < least {
 		r.room = make([]string, 0, max(2*cap(r.room), 2*least))
 	}
 	free := r.room[len(r.room):]
-	a := e.values(n.attr, free)
+	a := e.Values(n.attr, free)
 	r.room = r.room[:len(r.room)+min(len(a.Values), cap(free))]
 	if a.Name = n.attr.Name; n.ranged {
 		a = n.cut(a)
 	}
-	if count(&a) == 0 {
+	if a.count() == 0 {
 		return
 	}
 	if r.typesOnly {

@@ -1,4 +1,4 @@
-package directory
+package query
 
 import (
 	"crypto/aes"
@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
@@ -15,7 +16,7 @@ type fingerprint [sha256.Size]byte
 
 func (s *search) fingerprint() fingerprint {
 	q := s.query
-	return sha256.Sum256(fmt.Appendf(nil, "%d %t %q %d %#v %#v %q", s.Author().Subject, s.Author().Via != 0, q.Base, q.Scope, q.Filter, q.Sort, q.Attributes))
+	return sha256.Sum256(fmt.Appendf(nil, "%s %q %d %#v %#v %q", s.tree.Paging().Asker, q.Base, q.Scope, q.Filter, q.Sort, q.Attributes))
 }
 
 // cookie is a position on the wire. It is sealed, since the gaps between numbers
@@ -30,10 +31,8 @@ type cookie struct {
 // cookieBlock pads cookies, so that their length does not follow the numbers in them.
 const cookieBlock = 64
 
-// sealer's key comes from the store, so every node and every restart reads the same cookies.
 func (s *search) sealer() (cipher.AEAD, error) {
-	siteKey := s.Snap.SiteKey()
-	key := sha256.Sum256(append(siteKey[:], "paging"...))
+	key := sha256.Sum256(slices.Concat(s.tree.Paging().Key, []byte("paging")))
 	block, err := aes.NewCipher(key[:])
 	if err != nil {
 		return nil, err

@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"fmt"
@@ -16,14 +16,14 @@ type grantKeys struct {
 }
 
 // grantOf returns a person's grant, live or not, and whether they have one.
-func (v *View) grantOf(holder *store.Subject) (g grant, found bool, err error) {
-	keys := v.d.grantKeys.Load()
+func (v Desk) grantOf(holder *store.Subject) (g grant, found bool, err error) {
+	keys := v.data.grantKeys.Load()
 	if revision := grants.Revision(v.Snap); keys == nil || keys.revision != revision {
 		keys = &grantKeys{revision, map[store.SubjectNum]string{}}
 		if err := eachGrant(v.Snap, func(g grant) { keys.of[g.Subject] = g.key }); err != nil {
 			return g, false, err
 		}
-		v.d.grantKeys.Store(keys)
+		v.data.grantKeys.Store(keys)
 	}
 	key, found := keys.of[holder.Num]
 	if found {

@@ -1,4 +1,4 @@
-package directory
+package tree
 
 import (
 	"cmp"
@@ -7,19 +7,20 @@ import (
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/query"
 	"github.com/groupsd/groupsd/store"
 )
 
 // subjectEntry is the entry of a person or an application.
 type subjectEntry struct {
-	v       *View
+	v       caller
 	subject *store.Subject
 	named   policy.Naming
 	seen    policy.Facets
 }
 
 // set points e at s, which may be nil, and reports whether the caller sees it.
-func (e *subjectEntry) set(v *View, s *store.Subject, named policy.Naming) bool {
+func (e *subjectEntry) set(v caller, s *store.Subject, named policy.Naming) bool {
 	*e = subjectEntry{v, s, named, v.FacetsOf(s, named)}
 	return e.seen != 0
 }
@@ -28,19 +29,19 @@ var (
 	personClasses = []string{"top", "person", "organizationalPerson", "inetOrgPerson", "eduPerson", "groupsdPerson"}
 	appClasses    = []string{"top", "applicationProcess"}
 
-	personTypes = withOperational(schema.AttrObjectClass, schema.AttrUID, schema.AttrCN, schema.AttrSN, schema.AttrGivenName,
+	personTypes = query.WithOperational(schema.AttrObjectClass, schema.AttrUID, schema.AttrCN, schema.AttrSN, schema.AttrGivenName,
 		schema.AttrDisplayName, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName, schema.AttrLogonName, schema.AttrPhone, schema.AttrAddress,
 		schema.AttrTitle, schema.AttrOU, schema.AttrEmployeeType, schema.AttrAffiliation, schema.AttrScopedAffiliation,
 		schema.AttrMemberOf, schema.AttrIsMemberOf)
 	// stubTypes leaves out isMemberOf, which a hidden person's entry gives only when it is named.
 	stubTypes = []*schema.AttributeType{schema.AttrObjectClass, schema.AttrUID, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName,
 		schema.AttrLogonName, schema.AttrEntryUUID, schema.AttrMemberOf}
-	appTypes = withOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
+	appTypes = query.WithOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
 )
 
-func (e *subjectEntry) name() [3]string { return e.v.nameOf(e.subject.Member()) }
+func (e *subjectEntry) Name() [3]string { return e.v.nameOf(e.subject.Member()) }
 
-func (e *subjectEntry) types() []*schema.AttributeType {
+func (e *subjectEntry) Types() []*schema.AttributeType {
 	switch {
 	case e.subject.Kind == schema.AppMember:
 		return appTypes
@@ -69,10 +70,10 @@ func facetOf(attr *schema.AttributeType) policy.Facets {
 	return policy.Identity
 }
 
-func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribute {
+func (e *subjectEntry) Values(attr *schema.AttributeType, buf []string) query.Attribute {
 	s, site := e.subject, e.v.Site
 	if e.seen&facetOf(attr) == 0 {
-		return Attribute{}
+		return query.Attribute{}
 	}
 	switch attr {
 	case schema.AttrMemberOf, schema.AttrIsMemberOf:
@@ -82,36 +83,36 @@ func (e *subjectEntry) values(attr *schema.AttributeType, buf []string) Attribut
 		if attr == schema.AttrMemberOf {
 			return e.v.dns(schema.GroupMember, buf)
 		}
-		return Attribute{Head: site.URN(""), Values: buf}
+		return query.Attribute{Head: site.URN(""), Values: buf}
 	case schema.AttrEntryUUID:
-		return text(buf, s.UUID.String())
+		return query.Text(buf, s.UUID.String())
 	case schema.AttrCreated:
-		return text(buf, schema.FormatTime(s.Created.Time()))
+		return query.Text(buf, schema.FormatTime(s.Created.Time()))
 	case schema.AttrModified:
-		return text(buf, schema.FormatTime(e.v.PersonModified(s, e.seen).Time()))
+		return query.Text(buf, schema.FormatTime(e.v.PersonModified(s, e.seen).Time()))
 	case schema.AttrEntryDN, schema.AttrSubschema, schema.AttrHasSubordinates:
-		return structural(e, attr, buf, false)
+		return query.Structural(e, attr, buf, false)
 	}
 	switch {
 	case s.Kind == schema.PersonMember:
 		return e.personValues(attr, buf)
 	case attr == schema.AttrObjectClass:
-		return Attribute{Values: appClasses}
+		return query.Attribute{Values: appClasses}
 	case attr == schema.AttrCN:
-		return text(buf, s.Name)
+		return query.Text(buf, s.Name)
 	}
-	return Attribute{}
+	return query.Attribute{}
 }
 
-func (e *subjectEntry) personValues(attr *schema.AttributeType, buf []string) Attribute {
+func (e *subjectEntry) personValues(attr *schema.AttributeType, buf []string) query.Attribute {
 	s, site := e.subject, e.v.Site
 	switch attr {
 	case schema.AttrObjectClass:
-		return Attribute{Values: personClasses}
+		return query.Attribute{Values: personClasses}
 	case schema.AttrUID, schema.AttrAccountName:
-		return text(buf, s.Name)
+		return query.Text(buf, s.Name)
 	case schema.AttrPrincipalName, schema.AttrLogonName:
-		return Attribute{Values: append(buf, s.Name), Tail: site.Scope()}
+		return query.Attribute{Values: append(buf, s.Name), Tail: site.Scope()}
 	case schema.AttrAffiliation, schema.AttrScopedAffiliation:
 		for affiliation, name := range s.Affiliations.Each() {
 			if affiliation != schema.Student || e.seen&policy.StudentAffiliation != 0 {
@@ -119,61 +120,64 @@ func (e *subjectEntry) personValues(attr *schema.AttributeType, buf []string) At
 			}
 		}
 		if attr == schema.AttrScopedAffiliation {
-			return Attribute{Values: buf, Tail: site.Scope()}
+			return query.Attribute{Values: buf, Tail: site.Scope()}
 		}
-		return Attribute{Values: buf}
+		return query.Attribute{Values: buf}
 	}
 	p := s.Person()
 	switch attr {
 	case schema.AttrCN, schema.AttrDisplayName:
-		return text(buf, p.FullName())
+		return query.Text(buf, p.FullName())
 	case schema.AttrSN:
-		return text(buf, cmp.Or(p.FamilyName, p.GivenName, s.Name))
+		return query.Text(buf, cmp.Or(p.FamilyName, p.GivenName, s.Name))
 	case schema.AttrGivenName:
-		return text(buf, p.GivenName)
+		return query.Text(buf, p.GivenName)
 	case schema.AttrMail:
-		return text(buf, p.Mail)
+		return query.Text(buf, p.Mail)
 	case schema.AttrPhone:
-		return text(buf, p.Phone)
+		return query.Text(buf, p.Phone)
 	case schema.AttrAddress:
-		return text(buf, schema.FormatPostal(p.Address))
+		return query.Text(buf, schema.FormatPostal(p.Address))
 	case schema.AttrTitle:
-		return text(buf, p.Title)
+		return query.Text(buf, p.Title)
 	case schema.AttrOU:
-		return text(buf, p.Department)
+		return query.Text(buf, p.Department)
 	case schema.AttrEmployeeType:
-		return text(buf, p.WorkerType)
+		return query.Text(buf, p.WorkerType)
 	}
-	return Attribute{}
+	return query.Attribute{}
 }
 
-// decide makes a term on what is withheld Undefined, so that its negation admits no one.
-func (e *subjectEntry) decide(t *term) (logic.Truth, bool) {
-	v, equal := e.v, t.op == schema.Equal && !t.exact
-	switch facet := facetOf(t.attr); {
-	case t.attr == schema.AttrMemberOf || t.attr == schema.AttrIsMemberOf:
+// Decide makes a term on what is withheld Undefined, so that its negation admits no one.
+func (e *subjectEntry) Decide(t *query.Term) (logic.Truth, bool) {
+	v, equal := e.v, t.Op == schema.Equal && !t.Exact
+	switch facet := facetOf(t.Attr); {
+	case t.Attr == schema.AttrMemberOf || t.Attr == schema.AttrIsMemberOf:
 		if !equal {
 			return v.TestPlaces(e.subject, e.named), false
-		} else if t.group == nil {
-			return v.TestMissing(t.groupID), true
+		} else if g := v.groupIn(t); g != nil {
+			return v.test(t, e.subject, g, e.named), true
 		}
-		return v.test(t, e.subject, t.group, e.named), true
+		return v.TestMissing(groupIDIn(t)), true
 	case e.subject.Kind != schema.PersonMember:
 	case facet == policy.MailAddress && e.seen&facet == 0 && e.seen&policy.AccountNames != 0 && equal:
-		return logic.Of(hasAddress(e.subject, t.key)), true // it may be what named them
+		return logic.Of(hasAddress(e.subject, t.Key)), true // it may be what named them
 	case facet&(policy.Role|policy.WorkerType) != 0 && e.seen&facet == 0:
 		return logic.Undefined, false
-	case (t.attr == schema.AttrAffiliation || t.attr == schema.AttrScopedAffiliation) && e.seen&policy.StudentAffiliation == 0:
-		if value, _, _ := strings.Cut(t.key, "@"); !equal || value == "student" {
+	case (t.Attr == schema.AttrAffiliation || t.Attr == schema.AttrScopedAffiliation) && e.seen&policy.StudentAffiliation == 0:
+		if value, _, _ := strings.Cut(t.Key, "@"); !equal || value == "student" {
 			return logic.Undefined, false
 		}
 	}
 	return logic.False, false
 }
 
+// Withheld is nil, since a person's entry is silent on the groups that the caller may not view.
+func (e *subjectEntry) Withheld(*schema.AttributeType) error { return nil }
+
 // test answers a term on one membership.
-func (v *View) test(t *term, s *store.Subject, g *store.Group, named policy.Naming) logic.Truth {
-	if t.compared {
+func (v caller) test(t *query.Term, s *store.Subject, g *store.Group, named policy.Naming) logic.Truth {
+	if t.Compared {
 		return v.PlaceOf(s, g, named)
 	}
 	return v.TestPlace(s, g, named)

@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"cmp"
@@ -9,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/query"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
 
@@ -44,38 +46,38 @@ func (r *ReportResult) WriteCSV(w io.Writer) error {
 
 // reportRun is a report that was checked against its universe and the caller's grant.
 type reportRun struct {
-	*View
+	*inquiry
 	universe *universe
-	level    workforce.Level
-	query    Query
+	reading  policy.Reading
+	query    query.Query
 	columns  []*schema.AttributeType
 }
 
 // prepareReport refuses what LDAP would pass over in silence, such as a misspelt column.
-func (v *View) prepareReport(r Report) (*reportRun, error) {
-	name, errUniverse := workforce.ParseUniverse(string(r.Universe))
+func (v Desk) prepareReport(r Report) (*reportRun, error) {
+	name, errUniverse := wf.ParseUniverse(string(r.Universe))
 	filter, errFilter := schema.ParseFilter(r.Filter)
 	err := cmp.Or(errUniverse, errFilter)
 	if err != nil {
 		return nil, refusal.New(refusal.InvalidSyntax, "%v", err)
 	}
-	run := &reportRun{query: Query{Filter: filter}}
+	run := &reportRun{query: query.Query{Filter: filter}}
 	for _, column := range r.Columns {
-		attr, _ := workforce.AttributeName(column) // takes the feed's spelling too
+		attr, _ := wf.AttributeName(column) // takes the feed's spelling too
 		run.query.Attributes = append(run.query.Attributes, attr)
 	}
-	if run.View, err = v.inquire(&run.query); err != nil {
+	if run.inquiry, err = v.inquire(&run.query); err != nil {
 		return nil, err
 	}
 	in := run.inquiry
-	if run.universe, run.level = in.universes[name], v.level(in.grant, name); run.level == "" {
+	if run.universe, run.reading = in.universes[name], in.grant.reading(name); !run.reading.Granted() {
 		return nil, errNoGrant(name)
 	}
 	if len(run.universe.columns) == 0 {
 		return nil, refusal.New(refusal.NoSuchObject, "the universe %s has not been loaded; run the workforce sync first", name)
 	}
 	for i, column := range run.query.Attributes {
-		attr := in.attribute(column)
+		attr := in.Attribute(column)
 		if !slices.Contains(run.universe.columns, attr) {
 			return nil, run.noColumn(r.Columns[i])
 		}
@@ -88,7 +90,7 @@ func (v *View) prepareReport(r Report) (*reportRun, error) {
 }
 
 func (r *reportRun) withheld(attr *schema.AttributeType) bool {
-	return r.inquiry.classes[attr]&workforce.Secure != 0 && !r.level.Secure()
+	return r.reading.Withholds(r.classes[attr])
 }
 
 func (r *reportRun) noColumn(name string) error {
@@ -103,9 +105,9 @@ func (r *reportRun) checkFilter(f *schema.Filter) error {
 	}
 	switch {
 	case f.Op == schema.And || f.Op == schema.Or || f.Op == schema.Not:
-	case (f.Attribute != "" || f.Op != schema.Extensible) && !slices.Contains(r.universe.types, r.attribute(f.Attribute)):
+	case (f.Attribute != "" || f.Op != schema.Extensible) && !slices.Contains(r.universe.types, r.Attribute(f.Attribute)):
 		return r.noColumn(f.Attribute)
-	case r.compile(f).spoilt:
+	case r.data.engine.Compile(r, f).Spoilt:
 		return refusal.New(refusal.InvalidSyntax, "the filter's test of %s does not suit that column; one of whole numbers, for example, takes neither fractions nor *", cmp.Or(f.Attribute, "every column"))
 	}
 	return nil
@@ -121,7 +123,7 @@ func namesOf(types []*schema.AttributeType) (names []string) {
 }
 
 // RunReport runs a saved report with the caller's rights, exactly as a search would.
-func (v *View) RunReport(ctx context.Context, folder workforce.Folder, name string) (*ReportResult, error) {
+func (v Desk) RunReport(ctx context.Context, folder wf.Folder, name string) (*ReportResult, error) {
 	s, err := v.openFolder(folder, false)
 	if err != nil {
 		return nil, err
@@ -139,7 +141,7 @@ func (v *View) RunReport(ctx context.Context, folder workforce.Folder, name stri
 	}
 	result, err := run.collect(ctx)
 	if err == nil {
-		err = run.auditInquiry(ctx, AuditReport, string(s.Name)+"/"+saved.Name)
+		err = run.record(ctx, AuditReport, string(s.Name)+"/"+saved.Name)
 	}
 	if err != nil {
 		return nil, err
@@ -153,38 +155,37 @@ func (r *reportRun) collect(ctx context.Context) (*ReportResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	in, limit := r.inquiry, r.d.workforce.Config.MaxReportRows
+	in, limit := r.inquiry, r.data.Config.MaxReportRows
 	result := &ReportResult{Columns: r.columnNames(), Rows: [][]string{}}
-	s := &search{matcher: matcher{View: r.View}, ctx: ctx, query: &r.query, filter: r.compile(&r.query.Filter), sections: []section{records.section}}
-	defer s.endScan()
-	s.walk(position{}, func(_ position, e entry) bool {
+	var room [1]string
+	err = r.data.engine.Walk(ctx, in, &r.query.Filter, records.section, func(e query.Item) bool {
 		row, withSecure := make([]string, len(r.columns)), false
 		for i, attr := range r.columns {
-			for _, value := range e.values(attr, s.matcher.room[:0]).Values {
-				row[i], withSecure = value, withSecure || in.classes[attr]&workforce.Secure != 0
+			for _, value := range e.Values(attr, room[:0]).Values {
+				row[i], withSecure = value, withSecure || in.classes[attr]&wf.Secure != 0
 			}
 		}
 		records.count(withSecure)
 		result.Rows = append(result.Rows, row)
 		return len(result.Rows) <= limit
 	})
-	if err := cmp.Or(in.fault, s.err); err != nil {
+	if err := cmp.Or(in.fault, err); err != nil {
 		return nil, err
 	}
 	if len(result.Rows) > limit {
 		// Even this answer tells of a filter's secure values.
 		records.rows, records.secureRows = 0, 0
-		return nil, cmp.Or[error](r.auditInquiry(ctx, AuditReport, ""),
+		return nil, cmp.Or[error](r.record(ctx, AuditReport, ""),
 			refusal.New(refusal.SizeLimitExceeded, "the report has more than %d rows (workforce.max_report_rows); narrow its filter", limit))
 	}
 	if note := in.diagnostic(); note != "" {
 		result.Notes = append(result.Notes, note)
 	}
 	switch named := (columnSet{named: slices.Concat(r.columns, in.tested.named)}); {
-	case !in.involves(named, r.universe, workforce.Secure):
-	case !r.level.Secure():
+	case !in.involves(named, r.universe, wf.Secure):
+	case !r.reading.Secure():
 		result.Notes = append(result.Notes, "your level has no secure data: those columns are empty, and a filter on one matches nothing")
-	case r.level == workforce.LimitedSecure && !records.narrowed:
+	case records.reading.SecureInPart():
 		result.Notes = append(result.Notes, "secure data is limited to your business areas: elsewhere those columns are empty, and a filter on one matches nothing")
 	}
 	return result, nil

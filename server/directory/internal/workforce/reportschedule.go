@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"cmp"
@@ -11,7 +11,7 @@ import (
 	"github.com/robfig/cron/v3"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
@@ -19,8 +19,8 @@ import (
 
 // ReportSchedule runs a report with its owner's rights, and writes the result to a file.
 type ReportSchedule struct {
-	Folder workforce.Folder `json:"folder"`
-	Report string           `json:"report"`
+	Folder wf.Folder `json:"folder"`
+	Report string    `json:"report"`
 	// Cron has five fields, or is a word such as @daily.
 	Cron string `json:"cron"`
 	// File is a name without a folder. Each owner's files stand apart.
@@ -35,7 +35,7 @@ type ReportSchedule struct {
 }
 
 // Of reports whether s is a schedule of the named report.
-func (s ReportSchedule) Of(folder workforce.Folder, report string) bool {
+func (s ReportSchedule) Of(folder wf.Folder, report string) bool {
 	return s.Folder == folder && schema.Fold(s.Report) == schema.Fold(report)
 }
 
@@ -52,7 +52,7 @@ type schedule struct {
 var schedules = store.NewTable[schedule]("workforce-schedule")
 
 func (s *schedule) allowedBy(g *grant) bool {
-	return g != nil && !g.Role.Secure() && g.Subject == s.Subject && g.Since == s.Since
+	return g != nil && policy.MaySchedule(g.Role) && g.Subject == s.Subject && g.Since == s.Since
 }
 
 func (s *schedule) after(t time.Time, zone *time.Location) (time.Time, error) {
@@ -71,7 +71,7 @@ func (s *schedule) after(t time.Time, zone *time.Location) (time.Time, error) {
 
 // ScheduleReport schedules a report for the caller, in place of their earlier
 // schedule of it. zone is the one in which the cron fields are read.
-func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *time.Location) (ReportSchedule, error) {
+func (v Desk) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *time.Location) (ReportSchedule, error) {
 	var s schedule
 	_, err := v.update(ctx, func(d *draft) error {
 		folder, err := d.openFolder(asked.Folder, false)
@@ -79,18 +79,18 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 			return err
 		}
 		g := folder.grant
-		if g.Role.Secure() {
+		if !policy.MaySchedule(g.Role) {
 			return refusal.New(refusal.InsufficientAccess, "the role %s has access to secure data, so it cannot schedule reports", g.Role)
 		}
 		r, err := d.savedReport(folder, asked.Report)
 		if err != nil {
 			return err
 		}
-		if d.level(g, r.Universe) == "" {
+		if !g.reading(r.Universe).Granted() {
 			return errNoGrant(r.Universe)
 		}
 		s = schedule{ReportSchedule{Folder: folder.Name, Report: r.Name, Cron: strings.TrimSpace(asked.Cron), File: asked.File, Owner: g.Holder}, g.Subject, g.Since, folder.key(r.Name), g.schedulePrefix() + folder.key(r.Name)}
-		if err := workforce.CheckName(s.File); err != nil {
+		if err := wf.CheckName(s.File); err != nil {
 			return refusal.New(refusal.NamingViolation, "give the file a name without a folder; %v", err)
 		}
 		next, errCron := s.after(d.Store.Now(), zone)
@@ -107,8 +107,8 @@ func (v *View) ScheduleReport(ctx context.Context, asked ReportSchedule, zone *t
 }
 
 // UnscheduleReport stops the caller's schedule of a report, even one in a folder that they no longer see.
-func (v *View) UnscheduleReport(ctx context.Context, folder workforce.Folder, report string) error {
-	folder, _ = workforce.ParseFolder(string(folder)) // no schedule has the name that a failure gives
+func (v Desk) UnscheduleReport(ctx context.Context, folder wf.Folder, report string) error {
+	folder, _ = wf.ParseFolder(string(folder)) // no schedule has the name that a failure gives
 	_, err := v.update(ctx, func(d *draft) error {
 		g, err := d.needGrant()
 		if err != nil {
@@ -126,7 +126,7 @@ func (v *View) UnscheduleReport(ctx context.Context, folder workforce.Folder, re
 }
 
 // ReportSchedules lists the caller's schedules.
-func (v *View) ReportSchedules() ([]ReportSchedule, error) {
+func (v Desk) ReportSchedules() ([]ReportSchedule, error) {
 	g, err := v.needGrant()
 	if err != nil {
 		return nil, err
@@ -157,10 +157,10 @@ func (d *draft) stopSchedules(which func(*schedule) bool) error {
 // RunDueReports runs each schedule that is due, once however many runs it has
 // missed, and hands the result to deliver. A schedule whose owner has left is
 // removed. It returns those that it ran, of which each tells how it went.
-func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) ([]ReportSchedule, error) {
+func (d *Data) RunDueReports(ctx context.Context, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) ([]ReportSchedule, error) {
 	var due []schedule
-	now := d.store.Now().UTC()
-	err := eachSchedule(d.store.Snapshot(), "", func(s schedule) {
+	now := d.source.Store.Now().UTC()
+	err := eachSchedule(d.source.Store.Snapshot(), "", func(s schedule) {
 		if !s.Next.After(now) {
 			due = append(due, s)
 		}
@@ -179,9 +179,9 @@ func (d *Directory) RunDueReports(ctx context.Context, zone *time.Location, deli
 }
 
 // runSchedule returns s as it stands after its run, or nil if it may no longer run.
-func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) (*schedule, error) {
-	owner := d.View(policy.ByCommand(s.Subject, s.Since))
-	g, errGrant := owner.grant()
+func (d *Data) runSchedule(ctx context.Context, s schedule, zone *time.Location, deliver func(ReportSchedule, *ReportResult) error) (*schedule, error) {
+	owner := d.Desk(new(d.source.ViewOf(policy.ByCommand(s.Subject, s.Since))))
+	g, errGrant := owner.ownGrant()
 	_, stands, err := schedules.Get(owner.Snap, s.key)
 	if err := errors.Join(errGrant, err); err != nil || !stands || !s.allowedBy(g) {
 		return nil, err
@@ -190,7 +190,7 @@ func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Loca
 	if err == nil {
 		err = deliver(s.ReportSchedule, result)
 	}
-	if s.LastRun, s.LastError = d.store.Now().UTC(), ""; err != nil {
+	if s.LastRun, s.LastError = d.source.Store.Now().UTC(), ""; err != nil {
 		s.LastError = err.Error()
 	}
 	s.Next, err = s.after(s.LastRun, zone)
@@ -198,8 +198,8 @@ func (d *Directory) runSchedule(ctx context.Context, s schedule, zone *time.Loca
 }
 
 // settleSchedule stores done, or removes the schedule if that is nil, unless it was changed meanwhile.
-func (d *Directory) settleSchedule(ctx context.Context, was schedule, done *schedule) error {
-	_, err := d.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+func (d *Data) settleSchedule(ctx context.Context, was schedule, done *schedule) error {
+	_, err := d.source.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
 		now, found, err := schedules.Get(snap, was.key)
 		if now.key, now.Owner = was.key, was.Owner; err != nil || !found || now != was {
 			return nil, err

@@ -1,4 +1,4 @@
-package directory
+package query
 
 import (
 	"strings"
@@ -9,40 +9,40 @@ import (
 
 // matcher evaluates terms, with room for the values that it reads.
 type matcher struct {
-	*View
+	compiler
 	room [8]string
 }
 
-func (m *matcher) match(t *term, e entry) logic.Truth {
+func (m *matcher) match(t *Term, e Item) logic.Truth {
 	switch {
-	case t.spoilt:
+	case t.Spoilt:
 		return logic.Undefined
-	case t.op == schema.And:
+	case t.Op == schema.And:
 		result := logic.True
-		for i := 0; i < len(t.operands) && result != logic.False; i++ {
-			result = min(result, m.match(&t.operands[i], e))
+		for i := 0; i < len(t.Operands) && result != logic.False; i++ {
+			result = min(result, m.match(&t.Operands[i], e))
 		}
 		return result
-	case t.op == schema.Or:
+	case t.Op == schema.Or:
 		result := logic.False
-		for i := 0; i < len(t.operands) && result != logic.True; i++ {
-			result = max(result, m.match(&t.operands[i], e))
+		for i := 0; i < len(t.Operands) && result != logic.True; i++ {
+			result = max(result, m.match(&t.Operands[i], e))
 		}
 		return result
-	case t.op == schema.Not:
-		return logic.True - m.match(&t.operands[0], e)
+	case t.Op == schema.Not:
+		return logic.True - m.match(&t.Operands[0], e)
 	case t.anyAttribute != nil:
 		return m.matchAnyAttribute(t.anyAttribute, e)
 	case t.dnAttributes && m.matchInDN(t, e):
 		return logic.True
 	}
-	result, decided := e.decide(t)
+	result, decided := e.Decide(t)
 	if decided {
 		return result
 	}
-	values := e.values(t.attr, m.room[:0])
-	if t.op == schema.Present {
-		return logic.Of(count(&values) > 0)
+	values := e.Values(t.Attr, m.room[:0])
+	if t.Op == schema.Present {
+		return logic.Of(values.count() > 0)
 	}
 	for a := &values; a != nil; a = a.More {
 		for _, value := range a.Values {
@@ -55,14 +55,14 @@ func (m *matcher) match(t *term, e entry) logic.Truth {
 }
 
 // matchAnyAttribute tries an extensible match on each attribute that its rule applies to.
-func (m *matcher) matchAnyAttribute(f *schema.Filter, e entry) logic.Truth {
-	for _, attr := range e.types() {
+func (m *matcher) matchAnyAttribute(f *schema.Filter, e Item) logic.Truth {
+	for _, attr := range e.Types() {
 		if t := m.compileOn(attr, f); attr.Usage != schema.NamedAttribute && m.match(&t, e) == logic.True {
 			return logic.True
 		}
 	}
 	for _, attr := range []*schema.AttributeType{schema.AttrOU, schema.AttrDC} {
-		if t := m.compileOn(attr, f); t.dnAttributes && !t.spoilt && m.matchInDN(&t, e) {
+		if t := m.compileOn(attr, f); t.dnAttributes && !t.Spoilt && m.matchInDN(&t, e) {
 			return logic.True
 		}
 	}
@@ -70,42 +70,41 @@ func (m *matcher) matchAnyAttribute(f *schema.Filter, e entry) logic.Truth {
 }
 
 // matchInDN may split the DN as text: no name in the tree holds , or =.
-func (m *matcher) matchInDN(t *term, e entry) bool {
-	name := e.name()
-	for rdn := range strings.SplitSeq(name[0]+name[1]+name[2], ",") {
-		if attr, value, _ := strings.Cut(rdn, "="); m.attribute(attr) == t.attr && m.matchValue(t, value) {
+func (m *matcher) matchInDN(t *Term, e Item) bool {
+	for rdn := range strings.SplitSeq(DN(e), ",") {
+		if attr, value, _ := strings.Cut(rdn, "="); m.Attribute(attr) == t.Attr && m.matchValue(t, value) {
 			return true
 		}
 	}
 	return false
 }
 
-func (m *matcher) matchValue(t *term, value string) bool {
+func (m *matcher) matchValue(t *Term, value string) bool {
 	switch {
-	case t.attr.Syntax == schema.DNSyntax:
+	case t.Attr.Syntax == schema.DNSyntax:
 		dn, err := m.Site.ParseDN(value)
 		return err == nil && dn == t.dn
-	case t.exact:
-		return strings.Join(strings.Fields(value), " ") == t.key
-	case t.op == schema.Approx:
-		return schema.FoldLoosely(value) == t.key
+	case t.Exact:
+		return strings.Join(strings.Fields(value), " ") == t.Key
+	case t.Op == schema.Approx:
+		return schema.FoldLoosely(value) == t.Key
 	}
-	syntax := t.attr.Syntax
-	if t.op == schema.Substrings {
+	syntax := t.Attr.Syntax
+	if t.Op == schema.Substrings {
 		syntax = syntax.ForSubstrings()
 	}
 	key, ok := syntax.Key(value)
 	switch {
-	case !ok || !syntax.Comparable(key, t.key):
+	case !ok || !syntax.Comparable(key, t.Key):
 		return false
-	case t.op == schema.Substrings:
+	case t.Op == schema.Substrings:
 		return hasPieces(key, t.pieces)
-	case t.op == schema.GreaterOrEqual:
-		return key >= t.key
-	case t.op == schema.LessOrEqual:
-		return key < t.key || key == t.key && !t.strict
+	case t.Op == schema.GreaterOrEqual:
+		return key >= t.Key
+	case t.Op == schema.LessOrEqual:
+		return key < t.Key || key == t.Key && !t.strict
 	}
-	return key == t.key
+	return key == t.Key
 }
 
 func hasPieces(key string, pieces []string) bool {

@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"context"
@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
@@ -38,7 +38,7 @@ type AuditRecord struct {
 	Holder schema.NetID `json:"holder,omitempty"`
 	Terms  *GrantTerms  `json:"terms,omitempty"`
 
-	Universe workforce.Universe `json:"universe,omitempty"`
+	Universe wf.Universe `json:"universe,omitempty"`
 	// Rows counts the records in the answer, and SecureRows those that came with a secure value.
 	Rows       int    `json:"rows"`
 	SecureRows int    `json:"secureRows"`
@@ -55,10 +55,10 @@ func (d *draft) audit(r AuditRecord) error {
 	return auditTrail.Put(&d.Change, fmt.Sprintf("%016x%08x", d.Snap.Seq(), len(d.Change.Rows)), r)
 }
 
-// auditInquiry records a query's use of secure data. If it fails, the query must not be answered.
-func (v *View) auditInquiry(ctx context.Context, action AuditAction, report string) error {
+// record audits a query's use of secure data. If it fails, the query must not be answered.
+func (in *inquiry) record(ctx context.Context, action AuditAction, report string) error {
 	var lines []AuditRecord
-	for _, r := range v.inquiry.reaches {
+	for _, r := range in.reaches {
 		// A filter on a secure column tells of its values without returning them.
 		if r.probes || r.secureRows > 0 {
 			lines = append(lines, AuditRecord{Action: action, Universe: r.universe.name, Rows: r.rows, SecureRows: r.secureRows, Report: report})
@@ -67,12 +67,12 @@ func (v *View) auditInquiry(ctx context.Context, action AuditAction, report stri
 	if lines == nil {
 		return nil
 	}
-	_, err := v.update(ctx, func(d *draft) error {
+	_, err := in.update(ctx, func(d *draft) error {
 		g, err := d.needGrant()
 		if err != nil {
 			return err
 		}
-		if !g.Granted.Equal(v.inquiry.grant.Granted) {
+		if !g.Granted.Equal(in.grant.Granted) {
 			return refusal.New(refusal.Busy, "your grant changed while the query ran; try again")
 		}
 		for _, line := range lines {
@@ -89,7 +89,7 @@ func (v *View) auditInquiry(ctx context.Context, action AuditAction, report stri
 }
 
 // Audit returns the workforce audit trail from a time on, oldest first, for a service administrator.
-func (v *View) Audit(since time.Time) ([]AuditRecord, error) {
+func (v Desk) Audit(since time.Time) ([]AuditRecord, error) {
 	if err := v.NeedAdmin("read the workforce audit trail"); err != nil {
 		return nil, err
 	}
@@ -108,14 +108,14 @@ const useWait = 250 * time.Millisecond
 
 // noteUse notes, about once a day, that the caller's grant was used. A failure
 // only leaves that to a later query, so reads go on when writes cannot.
-func (v *View) noteUse(ctx context.Context) {
-	now := v.Store.Now().UTC()
-	if len(v.inquiry.reaches) == 0 || now.Sub(v.inquiry.grant.Used) < 24*time.Hour {
+func (in *inquiry) noteUse(ctx context.Context) {
+	now := in.Store.Now().UTC()
+	if len(in.reaches) == 0 || now.Sub(in.grant.Used) < 24*time.Hour {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, useWait)
 	defer cancel()
-	_, _ = v.update(ctx, func(d *draft) error {
+	_, _ = in.update(ctx, func(d *draft) error {
 		g, err := d.needGrant()
 		if err != nil {
 			return err

@@ -1,20 +1,13 @@
-package directory
+package query
 
 import (
 	"cmp"
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/server/directory/internal/query"
+	"github.com/groupsd/groupsd/server/directory/internal/bounded"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 )
-
-type (
-	sortValue   = query.SortValue
-	sortedEntry = query.SortedEntry
-)
-
-const presentMark, missingMark = query.PresentMark, query.MissingMark
 
 // maxSortKeys bounds the memory of a sorted search.
 const maxSortKeys = 4
@@ -24,11 +17,31 @@ type sortKey struct {
 	reverse bool
 }
 
+// sortValue is an entry's value for one key, after a mark that puts a missing one last.
+type sortValue string
+
+const (
+	presentMark sortValue = "+"
+	missingMark sortValue = "-"
+)
+
+// sortedEntry is where a matching entry is, and what it sorts by.
+type sortedEntry struct {
+	section int32
+	number  uint32
+	keys    []sortValue
+}
+
+// Orders keeps the order of sorted searches between their pages. It must end with the data.
+type Orders struct {
+	bounded.Cache[fingerprint, []sortedEntry]
+}
+
 // sortOrder checks the sort keys. It returns nil if the results go unsorted.
 func (s *search) sortOrder() ([]sortKey, error) {
 	var order []sortKey
 	for i, key := range s.query.Sort {
-		attr := s.attribute(key.Attribute)
+		attr := s.Attribute(key.Attribute)
 		rule, known := schema.LookupRule(key.Rule)
 		switch {
 		case attr == nil:
@@ -50,8 +63,8 @@ func (s *search) sortOrder() ([]sortKey, error) {
 }
 
 // sortValueOf takes the value of several that comes first in the order (RFC 2891, section 2.2).
-func (s *search) sortValueOf(e entry, key sortKey) sortValue {
-	values := e.values(key.attr, s.matcher.room[:0])
+func (s *search) sortValueOf(e Item, key sortKey) sortValue {
+	values := e.Values(key.attr, s.matcher.room[:0])
 	best := missingMark
 	for _, value := range values.Strings() {
 		keyed, ok := key.attr.Syntax.Key(value)
@@ -65,42 +78,42 @@ func (s *search) sortValueOf(e entry, key sortKey) sortValue {
 func (s *search) sendSorted(order []sortKey) {
 	compare := func(a, b sortedEntry) int {
 		for i, key := range order {
-			if c := cmp.Compare(a.Keys[i], b.Keys[i]); c != 0 && key.reverse {
+			if c := cmp.Compare(a.keys[i], b.keys[i]); c != 0 && key.reverse {
 				return -c
 			} else if c != 0 {
 				return c
 			}
 		}
-		return cmp.Or(cmp.Compare(a.Section, b.Section), cmp.Compare(a.Number, b.Number))
+		return cmp.Or(cmp.Compare(a.section, b.section), cmp.Compare(a.number, b.number))
 	}
 	// The order is kept for the next page, unless the data change first.
-	key := s.fingerprint()
-	sorted, found := s.Orders().Get(key)
+	key, orders := s.fingerprint(), s.tree.Paging().Orders
+	sorted, found := orders.Get(key)
 	if !found {
-		s.walk(position{}, func(at position, e entry) bool {
+		s.walk(position{}, func(at position, e Item) bool {
 			keys := make([]sortValue, len(order))
 			for i, key := range order {
 				keys[i] = s.sortValueOf(e, key)
 			}
-			sorted = append(sorted, sortedEntry{Section: int32(at.section), Number: at.number, Keys: keys})
+			sorted = append(sorted, sortedEntry{int32(at.section), at.number, keys})
 			return true
 		})
-		if s.err != nil || s.inquiry != nil && s.inquiry.fault != nil {
+		if s.err != nil || s.tree.Fault() != nil {
 			return
 		}
 		slices.SortFunc(sorted, compare)
 		if page := s.query.Page; page != nil && len(sorted) > page.Size {
-			s.Orders().Put(key, sorted, len(sorted))
+			orders.Put(key, sorted, len(sorted))
 		}
 	}
 	if s.at.keys != nil {
-		next, _ := slices.BinarySearchFunc(sorted, sortedEntry{Section: int32(s.at.section), Number: s.at.number, Keys: s.at.keys}, compare)
+		next, _ := slices.BinarySearchFunc(sorted, sortedEntry{int32(s.at.section), s.at.number, s.at.keys}, compare)
 		sorted = sorted[next:]
 	}
 	more := true
 	for i := 0; i < len(sorted) && more; i++ {
-		at := position{section: int(sorted[i].Section), number: sorted[i].Number, keys: sorted[i].Keys}
-		s.sections[at.section](at.number, func(_ uint32, e entry) bool {
+		at := position{section: int(sorted[i].section), number: sorted[i].number, keys: sorted[i].keys}
+		s.sections[at.section](at.number, func(_ uint32, e Item) bool {
 			more = s.pace() && s.send(at, e)
 			return false
 		})

@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"cmp"
@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
@@ -18,12 +19,12 @@ import (
 
 // GrantTerms are what a workforce grant gives, and on whose word.
 type GrantTerms struct {
-	Role       workforce.Role       `json:"role"`
-	Agencies   []string             `json:"agencies"`
-	Universes  []workforce.Universe `json:"universes"`
-	PowerUser  bool                 `json:"powerUser,omitempty"`
-	ApprovedBy string               `json:"approvedBy"`
-	NDASigned  time.Time            `json:"ndaSigned"`
+	Role       wf.Role       `json:"role"`
+	Agencies   []string      `json:"agencies"`
+	Universes  []wf.Universe `json:"universes"`
+	PowerUser  bool          `json:"powerUser,omitempty"`
+	ApprovedBy string        `json:"approvedBy"`
+	NDASigned  time.Time     `json:"ndaSigned"`
 }
 
 // Grant is one person's access to workforce data.
@@ -44,23 +45,27 @@ type grant struct {
 	Subject store.SubjectNum `json:"subject"`
 	Since   store.Stamp      `json:"since"`
 
-	key   string
-	areas []workforce.Area
+	key       string
+	clearance policy.Clearance // set in the caller's own
 }
 
 var grants = store.NewTable[grant]("workforce-grant")
 
 func (g *grant) liveIn(snap *store.Snapshot) bool {
-	s := snap.Subject(g.Subject)
-	return s != nil && s.State == store.Active && s.Since == g.Since
+	return policy.GrantStands(snap.Subject(g.Subject), g.Since)
 }
 
-func (g *grant) covers(area workforce.Area) bool { return slices.Contains(g.areas, area) }
+// reading returns what a caller's grant, which may be nil, allows in a universe.
+func (g *grant) reading(u wf.Universe) policy.Reading {
+	if g == nil {
+		return policy.Reading{}
+	}
+	return g.clearance.Reading(u)
+}
 
-// grant returns the caller's, or nil. Nothing else gives access to workforce
-// data: no service group, and no acting for a holder.
-func (v *View) grant() (*grant, error) {
-	if v.Me == nil || v.Me.Kind != schema.PersonMember || v.Author().Via != 0 {
+// ownGrant returns the caller's, or nil.
+func (v Desk) ownGrant() (*grant, error) {
+	if !v.MayUseGrant() {
 		return nil, nil
 	}
 	found, held, err := v.grantOf(v.Me)
@@ -68,14 +73,15 @@ func (v *View) grant() (*grant, error) {
 		return nil, err
 	}
 	g := new(found)
+	g.clearance = policy.Clearance{Config: &v.data.Config, Role: g.Role, Universes: g.Universes, PowerUser: g.PowerUser}
 	for _, agency := range g.Agencies {
-		g.areas = append(g.areas, workforce.AreaOf(agency))
+		g.clearance.Areas = append(g.clearance.Areas, wf.AreaOf(agency))
 	}
 	return g, nil
 }
 
-func (v *View) needGrant() (*grant, error) {
-	g, err := v.grant()
+func (v Desk) needGrant() (*grant, error) {
+	g, err := v.ownGrant()
 	if err == nil && g == nil {
 		err = refusal.New(refusal.InsufficientAccess, "this takes a workforce grant, which you do not have")
 	}
@@ -84,10 +90,10 @@ func (v *View) needGrant() (*grant, error) {
 
 // tidy checks the terms, and returns them without repeats.
 func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
-	role, err := workforce.ParseRole(string(t.Role))
+	role, err := wf.ParseRole(string(t.Role))
 	tidied := GrantTerms{Role: role, PowerUser: t.PowerUser, ApprovedBy: strings.TrimSpace(t.ApprovedBy), NDASigned: t.NDASigned}
 	for _, name := range t.Universes {
-		u, fault := workforce.ParseUniverse(string(name))
+		u, fault := wf.ParseUniverse(string(name))
 		tidied.Universes, err = append(tidied.Universes, u), cmp.Or(err, fault)
 	}
 	slices.Sort(tidied.Universes)
@@ -97,7 +103,7 @@ func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 		if agency == "" {
 			err = cmp.Or(err, errors.New("an agency cannot be empty"))
 		}
-		if !slices.ContainsFunc(tidied.Agencies, func(a string) bool { return workforce.AreaOf(a) == workforce.AreaOf(agency) }) {
+		if !slices.ContainsFunc(tidied.Agencies, func(a string) bool { return wf.AreaOf(a) == wf.AreaOf(agency) }) {
 			tidied.Agencies = append(tidied.Agencies, agency)
 		}
 	}
@@ -112,7 +118,7 @@ func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 		err = errors.New("a grant needs the date on which the non-disclosure statement was signed")
 	case t.NDASigned.After(now.Add(earliestZone)):
 		err = errors.New("the non-disclosure statement cannot have been signed on a day yet to come")
-	case t.PowerUser && role.Secure():
+	case t.PowerUser && !policy.MayBePowerUser(role):
 		err = errors.New("only agency-user, small-agency-user and enterprise-user can be power users")
 	}
 	if err != nil {
@@ -122,7 +128,7 @@ func (t GrantTerms) tidy(now time.Time) (GrantTerms, error) {
 }
 
 // GrantAccess gives a person workforce access, in place of any that they had.
-func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerms) (Receipt, error) {
+func (v Desk) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerms) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		if err := d.NeedAdmin("grant workforce access"); err != nil {
 			return err
@@ -155,7 +161,7 @@ func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerm
 
 // warnOfEmptyAgencies points out a slip, unless the universes have no records yet.
 func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
-	c, err := d.catalog()
+	c, err := d.data.catalogOf(d.Snap)
 	if err != nil {
 		return err
 	}
@@ -166,7 +172,7 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 			return err
 		}
 		loaded = loaded || len(x.areas) > 0
-		unseen = slices.DeleteFunc(unseen, func(agency string) bool { return slices.Contains(x.areas, workforce.AreaOf(agency)) })
+		unseen = slices.DeleteFunc(unseen, func(agency string) bool { return slices.Contains(x.areas, wf.AreaOf(agency)) })
 	}
 	if loaded && len(unseen) > 0 {
 		d.Warn("no record in these universes has the business area %s", strings.Join(unseen, " or "))
@@ -175,7 +181,7 @@ func (d *draft) warnOfEmptyAgencies(terms GrantTerms) error {
 }
 
 // RevokeAccess removes a grant, whether or not it has ended, and stops its holder's schedules.
-func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, error) {
+func (v Desk) RevokeAccess(ctx context.Context, id schema.NetID) (view.Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) error {
 		grants.Delete(&d.Change, g.key)
 		return errors.Join(d.stopSchedules(func(s *schedule) bool { return s.under(&g) }),
@@ -184,7 +190,7 @@ func (v *View) RevokeAccess(ctx context.Context, id schema.NetID) (Receipt, erro
 }
 
 // ConfirmAccess records that a grant is still needed.
-func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy string) (Receipt, error) {
+func (v Desk) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy string) (view.Receipt, error) {
 	return v.changeGrant(ctx, id, func(d *draft, g grant) (err error) {
 		if !g.liveIn(d.Snap) {
 			return refusal.New(refusal.Unwilling, "the grant of %s ended when they left; revoke it, or grant anew", id)
@@ -197,7 +203,7 @@ func (v *View) ConfirmAccess(ctx context.Context, id schema.NetID, approvedBy st
 	})
 }
 
-func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*draft, grant) error) (Receipt, error) {
+func (v Desk) changeGrant(ctx context.Context, id schema.NetID, change func(*draft, grant) error) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		if err := d.NeedAdmin("change workforce grants"); err != nil {
 			return err
@@ -210,58 +216,9 @@ func (v *View) changeGrant(ctx context.Context, id schema.NetID, change func(*dr
 	})
 }
 
-// Grants lists every grant by holder, for a service administrator.
-func (v *View) Grants() ([]Grant, error) {
-	if err := v.NeedAdmin("list the workforce grants"); err != nil {
-		return nil, err
-	}
-	all := []Grant{}
-	err := eachGrant(v.Snap, func(g grant) {
-		g.Ended = !g.liveIn(v.Snap)
-		all = append(all, g.Grant)
-	})
-	slices.SortStableFunc(all, func(a, b Grant) int { return cmp.Compare(a.Holder, b.Holder) })
-	return all, err
-}
-
-// GrantReview is a grant that one of its agencies should look at again.
-type GrantReview struct {
-	Agency string `json:"agency"`
-	// Reasons holds "left", or "unused", "unconfirmed" or both.
-	Reasons []string `json:"reasons"`
-	Grant
-}
-
-// ReviewGrants lists, by agency, the grants whose holders have left, and those
-// unused or unconfirmed for the review period.
-func (v *View) ReviewGrants() ([]GrantReview, error) {
-	all, err := v.Grants()
-	horizon := v.Store.Now().AddDate(0, 0, -v.d.workforce.Config.ReviewDays)
-	due := []GrantReview{}
-	for _, g := range all {
-		var reasons []string
-		if cmp.Or(g.Used, g.Granted).Before(horizon) {
-			reasons = append(reasons, "unused")
-		}
-		if g.Confirmed.Before(horizon) {
-			reasons = append(reasons, "unconfirmed")
-		}
-		if g.Ended {
-			reasons = []string{"left"}
-		}
-		for _, agency := range g.Agencies {
-			if reasons != nil {
-				due = append(due, GrantReview{agency, reasons, g})
-			}
-		}
-	}
-	slices.SortStableFunc(due, func(a, b GrantReview) int { return cmp.Compare(workforce.AreaOf(a.Agency), workforce.AreaOf(b.Agency)) })
-	return due, err
-}
-
 // DiscardSecureData removes the secure values of every record, so that the next
 // sync can load them under another key.
-func (v *View) DiscardSecureData(ctx context.Context) error {
+func (v Desk) DiscardSecureData(ctx context.Context) error {
 	_, err := v.update(ctx, func(d *draft) error {
 		if err := d.NeedAdmin("discard the secure workforce data"); err != nil {
 			return err

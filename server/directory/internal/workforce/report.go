@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"cmp"
@@ -8,16 +8,18 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
+	"github.com/groupsd/groupsd/server/directory/internal/query"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
 // Report is a saved workforce query. It holds no rights: it runs with those of whoever runs it.
 type Report struct {
-	Folder   workforce.Folder   `json:"folder"`
-	Name     string             `json:"name"` // unique in its folder, whatever the case
-	Universe workforce.Universe `json:"universe"`
+	Folder   wf.Folder   `json:"folder"`
+	Name     string      `json:"name"` // unique in its folder, whatever the case
+	Universe wf.Universe `json:"universe"`
 	// Filter is an LDAP filter. Empty: every record.
 	Filter string `json:"filter,omitempty"`
 	// Columns are attribute names. Empty: all, as with *.
@@ -39,7 +41,7 @@ var reports = store.NewTable[savedReport]("workforce-report")
 
 func (s *shelf) key(report string) string { return s.prefix + schema.Fold(report) }
 
-func (v *View) savedReport(s *shelf, name string) (savedReport, error) {
+func (v Desk) savedReport(s *shelf, name string) (savedReport, error) {
 	r, found, err := reports.Get(v.Snap, s.key(name))
 	if err == nil && !found {
 		err = refusal.New(refusal.NoSuchObject, "there is no report %.80q in the folder %s", name, s.Name)
@@ -47,11 +49,11 @@ func (v *View) savedReport(s *shelf, name string) (savedReport, error) {
 	return r, err
 }
 
-func (v *View) filterOf(s *shelf, r savedReport) (string, error) {
+func (v Desk) filterOf(s *shelf, r savedReport) (string, error) {
 	if r.SealedFilter == nil {
 		return r.Filter, nil
 	}
-	key, err := v.d.workforce.Key.Read(v.Snap)
+	key, err := v.data.Key.Read(v.Snap)
 	if err != nil {
 		return "", explainKey(err)
 	}
@@ -60,7 +62,7 @@ func (v *View) filterOf(s *shelf, r savedReport) (string, error) {
 }
 
 // Reports lists a folder's reports by name.
-func (v *View) Reports(folder workforce.Folder) ([]Report, error) {
+func (v Desk) Reports(folder wf.Folder) ([]Report, error) {
 	s, err := v.openFolder(folder, false)
 	if err != nil {
 		return nil, err
@@ -68,8 +70,7 @@ func (v *View) Reports(folder workforce.Folder) ([]Report, error) {
 	listed := []Report{}
 	err = reports.Scan(v.Snap, s.prefix, func(_ string, r savedReport) bool {
 		r.FilterHidden = r.SealedFilter != nil
-		level := v.level(s.grant, r.Universe)
-		if r.FilterHidden && (level == workforce.StatewideSecure || level.Secure() && s.Name == workforce.PrivateFolder) {
+		if r.FilterHidden && s.grant.reading(r.Universe).SeesSecureFilter(s.Name) {
 			filter, err := v.filterOf(s, r) // running the report tells of a failure
 			r.Filter, r.FilterHidden = filter, err != nil
 		}
@@ -87,33 +88,33 @@ type ReportColumn struct {
 }
 
 // ReportColumns returns the caller's level in a universe, and the columns that it allows.
-func (v *View) ReportColumns(name workforce.Universe) (workforce.Level, []ReportColumn, error) {
-	v, err := v.inquire(&Query{})
+func (v Desk) ReportColumns(name wf.Universe) (wf.Level, []ReportColumn, error) {
+	in, err := v.inquire(&query.Query{})
 	if err != nil {
 		return "", nil, err
 	}
-	level := v.level(v.inquiry.grant, name)
-	if level == "" {
+	reading := in.grant.reading(name)
+	if !reading.Granted() {
 		return "", nil, errNoGrant(name)
 	}
 	var columns []ReportColumn
-	for _, attr := range v.inquiry.universes[name].columns {
-		if class := v.inquiry.classes[attr]; level.Secure() || class&workforce.Secure == 0 {
-			columns = append(columns, ReportColumn{attr.Name, class&workforce.Identifying != 0, class&workforce.Secure != 0})
+	for _, attr := range in.universes[name].columns {
+		if class := in.classes[attr]; !reading.Withholds(class) {
+			columns = append(columns, ReportColumn{attr.Name, class&wf.Identifying != 0, class&wf.Secure != 0})
 		}
 	}
-	return level, columns, nil
+	return reading.Level(), columns, nil
 }
 
 // SaveReport saves a report, in place of any with its name in its folder.
-func (v *View) SaveReport(ctx context.Context, r Report) error {
+func (v Desk) SaveReport(ctx context.Context, r Report) error {
 	_, err := v.update(ctx, func(d *draft) error {
 		s, err := d.openFolder(r.Folder, true)
 		if err != nil {
 			return err
 		}
 		saved := savedReport{Report: Report{Folder: s.Name, Name: strings.TrimSpace(r.Name), Filter: strings.TrimSpace(r.Filter), Saved: d.Store.Now().UTC()}}
-		if err := workforce.CheckName(saved.Name); err != nil {
+		if err := wf.CheckName(saved.Name); err != nil {
 			return refusal.New(refusal.NamingViolation, "%v", err)
 		}
 		run, err := d.prepareReport(r)
@@ -123,8 +124,8 @@ func (v *View) SaveReport(ctx context.Context, r Report) error {
 		if saved.Universe = run.universe.name; len(r.Columns) > 0 {
 			saved.Columns = run.columnNames()
 		}
-		if run.inquiry.mayHoldSecure(&run.query.Filter) {
-			key, err := d.d.workforce.Key.ReadOrMake(d.Snap)
+		if run.mayHoldSecure(&run.query.Filter) {
+			key, err := d.data.Key.ReadOrMake(d.Snap)
 			if err != nil {
 				return explainKey(err)
 			}
@@ -135,14 +136,14 @@ func (v *View) SaveReport(ctx context.Context, r Report) error {
 	return err
 }
 
-func (in *recordInquiry) mayHoldSecure(f *schema.Filter) bool {
+func (in *inquiry) mayHoldSecure(f *schema.Filter) bool {
 	return f.Op == schema.Extensible && f.Attribute == "" ||
-		f.Op != schema.Present && in.classes[in.attribute(f.Attribute)]&workforce.Secure != 0 ||
+		f.Op != schema.Present && in.classes[in.Attribute(f.Attribute)]&wf.Secure != 0 ||
 		slices.ContainsFunc(f.Operands, func(operand schema.Filter) bool { return in.mayHoldSecure(&operand) })
 }
 
 // DeleteReport deletes a report, and every schedule of it.
-func (v *View) DeleteReport(ctx context.Context, folder workforce.Folder, name string) (Receipt, error) {
+func (v Desk) DeleteReport(ctx context.Context, folder wf.Folder, name string) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		s, err := d.openFolder(folder, true)
 		if err != nil {

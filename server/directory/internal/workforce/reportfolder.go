@@ -1,4 +1,4 @@
-package directory
+package workforce
 
 import (
 	"cmp"
@@ -7,31 +7,20 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
 
 // ReportFolder is a folder whose reports the caller may list and run.
 type ReportFolder struct {
-	Name workforce.Folder `json:"name"`
+	Name wf.Folder `json:"name"`
 	// Manages tells whether the caller may save and delete reports in it.
 	Manages bool `json:"manages"`
 }
 
 // customFolders holds, by name, the folders under the standard one.
 var customFolders = store.NewTable[struct{}]("workforce-folder")
-
-// rightsOn tells what the grant allows in a folder. No role reaches another's private one.
-func (g *grant) rightsOn(f workforce.Folder) (views, manages bool) {
-	if f == workforce.PrivateFolder || g.Role == workforce.SecurityAdmin {
-		return true, true
-	}
-	if area, isAgency := f.Area(); isAgency {
-		return g.covers(area), g.covers(area) && g.PowerUser
-	}
-	return true, false
-}
 
 // shelf is a folder that was opened with the caller's rights.
 type shelf struct {
@@ -42,15 +31,15 @@ type shelf struct {
 	prefix string
 }
 
-func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) {
+func (v Desk) openFolder(name wf.Folder, toManage bool) (*shelf, error) {
 	g, err := v.needGrant()
 	if err != nil {
 		return nil, err
 	}
-	if name, err = workforce.ParseFolder(string(name)); err != nil {
+	if name, err = wf.ParseFolder(string(name)); err != nil {
 		return nil, refusal.New(refusal.NamingViolation, "%v", err)
 	}
-	views, manages := g.rightsOn(name)
+	views, manages := g.clearance.RightsOn(name)
 	_, isAgency := name.Area()
 	switch {
 	case !views:
@@ -59,7 +48,7 @@ func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) 
 		return nil, refusal.New(refusal.InsufficientAccess, "only a power user of the agency may change %s", name)
 	case toManage && !manages:
 		return nil, refusal.New(refusal.InsufficientAccess, "only a security-admin may change %s", name)
-	case name == workforce.PrivateFolder:
+	case name == wf.PrivateFolder:
 		return &shelf{ReportFolder{name, manages}, g, fmt.Sprintf("%s/%d\x00", name, g.Subject)}, nil
 	case name.Custom():
 		if _, found, err := customFolders.Get(v.Snap, string(name)); err != nil || !found {
@@ -70,22 +59,22 @@ func (v *View) openFolder(name workforce.Folder, toManage bool) (*shelf, error) 
 }
 
 // ReportFolders lists the caller's folders: the private one, the agencies', then the standard ones.
-func (v *View) ReportFolders() ([]ReportFolder, error) {
+func (v Desk) ReportFolders() ([]ReportFolder, error) {
 	g, err := v.needGrant()
 	if err != nil {
 		return nil, err
 	}
-	names := []workforce.Folder{workforce.StandardFolder}
-	for _, area := range g.areas {
-		names = append(names, workforce.AgencyFolder(area))
+	names := []wf.Folder{wf.StandardFolder}
+	for _, area := range g.clearance.Areas {
+		names = append(names, wf.AgencyFolder(area))
 	}
 	err = errors.Join(
-		customFolders.Scan(v.Snap, "", func(name string, _ struct{}) bool { names = append(names, workforce.Folder(name)); return true }),
-		reports.Scan(v.Snap, string(workforce.AgencyFolder("")), func(_ string, r savedReport) bool { names = append(names, r.Folder); return true }))
+		customFolders.Scan(v.Snap, "", func(name string, _ struct{}) bool { names = append(names, wf.Folder(name)); return true }),
+		reports.Scan(v.Snap, string(wf.AgencyFolder("")), func(_ string, r savedReport) bool { names = append(names, r.Folder); return true }))
 	slices.Sort(names)
 	var folders []ReportFolder
-	for _, name := range slices.Insert(slices.Compact(names), 0, workforce.PrivateFolder) {
-		if views, manages := g.rightsOn(name); views {
+	for _, name := range slices.Insert(slices.Compact(names), 0, wf.PrivateFolder) {
+		if views, manages := g.clearance.RightsOn(name); views {
 			folders = append(folders, ReportFolder{name, manages})
 		}
 	}
@@ -93,8 +82,8 @@ func (v *View) ReportFolders() ([]ReportFolder, error) {
 }
 
 // CreateReportFolder makes a folder standard/NAME, for a security administrator.
-func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) error {
-	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
+func (v Desk) CreateReportFolder(ctx context.Context, name wf.Folder) error {
+	return v.changeFolders(ctx, name, func(d *draft, name wf.Folder) error {
 		if _, found, err := customFolders.Get(d.Snap, string(name)); err != nil || found {
 			return cmp.Or[error](err, refusal.New(refusal.AlreadyExists, "the folder %s already exists", name))
 		}
@@ -103,8 +92,8 @@ func (v *View) CreateReportFolder(ctx context.Context, name workforce.Folder) er
 }
 
 // DeleteReportFolder removes an empty folder standard/NAME, for a security administrator.
-func (v *View) DeleteReportFolder(ctx context.Context, name workforce.Folder) error {
-	return v.changeFolders(ctx, name, func(d *draft, name workforce.Folder) error {
+func (v Desk) DeleteReportFolder(ctx context.Context, name wf.Folder) error {
+	return v.changeFolders(ctx, name, func(d *draft, name wf.Folder) error {
 		if held, err := d.Reports(name); err != nil || len(held) > 0 {
 			return cmp.Or[error](err, refusal.New(refusal.NotAllowedOnNonLeaf, "%s still holds reports; delete them first", name))
 		}
@@ -113,12 +102,12 @@ func (v *View) DeleteReportFolder(ctx context.Context, name workforce.Folder) er
 	})
 }
 
-func (v *View) changeFolders(ctx context.Context, name workforce.Folder, change func(*draft, workforce.Folder) error) error {
+func (v Desk) changeFolders(ctx context.Context, name wf.Folder, change func(*draft, wf.Folder) error) error {
 	_, err := v.update(ctx, func(d *draft) error {
-		if _, err := d.openFolder(workforce.StandardFolder, true); err != nil {
+		if _, err := d.openFolder(wf.StandardFolder, true); err != nil {
 			return err
 		}
-		name, err := workforce.ParseFolder(string(name))
+		name, err := wf.ParseFolder(string(name))
 		if err != nil || !name.Custom() {
 			return refusal.New(refusal.NamingViolation, "only folders named standard/NAME can be made and deleted; NAME has up to 80 letters, digits, spaces and . _ -")
 		}
