@@ -1,265 +1,93 @@
 package directory
 
 import (
-	"cmp"
 	"context"
-	"slices"
-	"strings"
-	"time"
-	"unicode"
-	"unicode/utf8"
 
-	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/server/directory/internal/refusal"
-	"github.com/groupsd/groupsd/server/directory/internal/view"
-	"github.com/groupsd/groupsd/store"
+	"github.com/groupsd/groupsd/server/directory/internal/edit"
 )
 
-// Edit is an atomic change to one group. What is nil or empty stays as it is.
-type Edit struct {
-	// Remove, then Add, change the direct members and nested groups. Adding one
-	// who is there gives that membership the new end.
-	Remove, Add []schema.Member
-	Until       time.Time // ends the memberships in Add; zero: never
+type (
+	// Edit is an atomic change to one group.
+	Edit = edit.Edit
+	// Naming asks for a name outside any stem, which only a service administrator may give.
+	Naming = edit.Naming
+	// Newcomer tells what adding someone to a group would come to.
+	Newcomer = edit.Newcomer
+)
 
-	Revoke, Grant []Assignment
+// The values of [Naming] and [Newcomer].
+const (
+	UnderStem = edit.UnderStem
+	Exception = edit.Exception
+	TopLevel  = edit.TopLevel
 
-	DisplayName, Description *string
-	Classification           *schema.Classification
-	Rule                     string // a rule group's new expression
+	Welcome    = edit.Welcome
+	AlreadyIn  = edit.AlreadyIn
+	Unknown    = edit.Unknown
+	Ineligible = edit.Ineligible
+)
 
-	Unrequire, Require []schema.GroupID
-	Unexclude, Exclude []schema.GroupID
+// Init creates the top-level stems and service groups that are missing.
+func (d *Directory) Init(ctx context.Context) error { return edit.Init(ctx, d.source) }
 
-	// Follow says whether the links to employee and course groups in Add, Require and
-	// Exclude move to those groups' successors when the biennium or the term turns.
-	Follow *bool
-
-	Exchange, Google *bool
-	Senders          *Senders
-}
-
-func (e *Edit) changesMembers() bool { return len(e.Add)+len(e.Remove) > 0 }
-
-func (e *Edit) changesRoles() bool { return len(e.Grant)+len(e.Revoke) > 0 }
-
-func (e *Edit) changesProfile() bool {
-	return e.DisplayName != nil || e.Description != nil || e.Classification != nil
-}
-
-func (e *Edit) changesConditions() bool {
-	return len(e.Require)+len(e.Unrequire)+len(e.Exclude)+len(e.Unexclude) > 0
-}
-
-func (e *Edit) changesMail() bool { return e.Exchange != nil || e.Google != nil || e.Senders != nil }
-
-// changesSight reports whether e does more than add and remove people, and so
-// has consequences to check.
-func (e *Edit) changesSight() bool {
-	notPerson := func(m schema.Member) bool { return m.Kind != schema.PersonMember }
-	return e.changesRoles() || e.changesConditions() || e.changesMail() || e.Classification != nil ||
-		slices.ContainsFunc(e.Add, notPerson) || slices.ContainsFunc(e.Remove, notPerson)
-}
-
-// EditGroup applies e to a group, or refuses all of it.
-func (v *View) EditGroup(ctx context.Context, id schema.GroupID, e Edit) (Receipt, error) {
-	return v.ReviseGroup(ctx, id, func(*View) (Edit, error) { return e, nil })
-}
+func (v *View) editor() edit.Editor { return edit.Editor{View: &v.seen} }
 
 // ReviseGroup is like [View.EditGroup], for an edit that depends on the group's
 // state: decide gets the caller's view of the state that the edit will follow.
 // It must be quick, and may be called more than once.
 func (v *View) ReviseGroup(ctx context.Context, id schema.GroupID, decide func(*View) (Edit, error)) (Receipt, error) {
-	return v.update(ctx, func(d *draft) error {
-		if d.openStem(id) || d.openServiceGroup(id) {
-			if err := d.advance(); err != nil {
-				return err
-			}
-		}
-		g, err := d.NeedGroup(id)
-		if err != nil {
-			return err
-		}
-		e, err := decide(d.View)
-		if err != nil {
-			return err
-		}
-		return d.edit(g, e)
-	})
+	return v.editor().ReviseGroup(ctx, id, func(now edit.Editor) (Edit, error) { return decide(v.d.open(*now.View)) })
 }
 
-func (d *draft) edit(g *store.Group, e Edit) error {
-	if err := d.checkEditable(g, &e); err != nil {
-		return err
-	}
-	c := store.GroupChange{ID: g.ID}
-	for _, plan := range []func(*store.Group, *Edit, *store.GroupChange) error{
-		d.planMembers, d.planRoles, d.planProfile, d.planConditions, d.planFollow, d.planMail, d.planRule,
-	} {
-		if err := plan(g, &e, &c); err != nil {
-			return err
-		}
-	}
-	d.Add(c)
-	if !e.changesSight() {
-		d.warnOfRemaining(g, c.Remove)
-		return nil
-	}
-	before, admins := d.View, d.liveAdmins(g)
-	if err := d.advance(); err != nil {
-		return err
-	}
-	if len(admins) > 0 && len(d.liveAdmins(d.Snap.Group(g.Num))) == 0 {
-		return refusal.New(refusal.ConstraintViolation, "%s: its last admin cannot be removed; make another admin first", g.ID)
-	}
-	if err := cmp.Or(before.checkNewAdmins(g, d.View, &e), d.protectMail(before, g, &e)); err != nil {
-		return err
-	}
-	d.warnOfRemaining(d.Snap.Group(g.Num), c.Remove)
-	d.warnOfLostSight(g)
-	return nil
+// EditGroup applies e to a group, or refuses all of it.
+func (v *View) EditGroup(ctx context.Context, id schema.GroupID, e Edit) (Receipt, error) {
+	return v.editor().EditGroup(ctx, id, e)
 }
 
-// checkEditable refuses what no one may do by hand to such a group, and what
-// takes an admin if the caller is none. Members and roles have finer rules.
-func (d *draft) checkEditable(g *store.Group, e *Edit) error {
-	notViewer := func(a Assignment) bool { return a.Role != schema.Viewer }
-	byHand := e.changesMembers() || e.changesConditions()
-	switch {
-	case g.Kind == schema.RuleGroup:
-		if byHand || e.Classification != nil && *e.Classification != g.Classification || slices.ContainsFunc(e.Grant, notViewer) {
-			return refusal.New(refusal.Unwilling, "%s is a rule group: its rule decides its members, it stays restricted, and its only role is viewer", g.ID)
-		}
-	case e.Rule != "":
-		return refusal.New(refusal.Unwilling, "%s is not a rule group; a rule is given when a group is created", g.ID)
-	case g.Kind.Fed():
-		if byHand || e.changesRoles() || e.changesProfile() {
-			return refusal.New(refusal.Unwilling, "%s is a fed group: only its feed changes it, apart from its mail settings", g.ID)
-		}
-	case g.Kind == schema.ServiceGroup && g.ID.Parent() == "":
-		return refusal.New(refusal.Unwilling, "%s is a built-in stem, and cannot be changed", g.ID)
-	case g.Kind == schema.ServiceGroup:
-		if err := d.NeedAdmin("change a service group"); err != nil {
-			return err
-		}
-		if e.changesRoles() || e.changesProfile() || e.changesMail() {
-			return refusal.New(refusal.Unwilling, "%s is a service group: only its membership can be changed", g.ID)
-		}
-	}
-	if (e.changesProfile() || e.changesConditions() || e.changesMail() || e.Rule != "") && !d.IsAdmin(g) {
-		return refusal.New(refusal.InsufficientAccess, "%s: changing its settings takes the admin role", g.ID)
-	}
-	return nil
+// CreateGroup makes a group, with the caller as its admin and its own members as its viewers, and
+// applies e to it.
+func (v *View) CreateGroup(ctx context.Context, id schema.GroupID, naming Naming, e Edit) (Receipt, error) {
+	return v.editor().CreateGroup(ctx, id, naming, e)
 }
 
-const (
-	maxDisplayName = 256
-	maxDescription = 4096
-)
-
-func (d *draft) planProfile(g *store.Group, e *Edit, c *store.GroupChange) (err error) {
-	if !e.changesProfile() {
-		return nil
-	}
-	c.Profile = new(g.Profile)
-	if e.Classification != nil {
-		if c.Profile.Classification = *e.Classification; *e.Classification > schema.Confidential {
-			return refusal.New(refusal.InvalidSyntax, "there is no classification %d", *e.Classification)
-		}
-	}
-	if e.DisplayName != nil {
-		if c.Profile.DisplayName, err = cleanText("display name", *e.DisplayName, maxDisplayName, ""); err != nil {
-			return err
-		}
-	}
-	if e.Description != nil {
-		c.Profile.Description, err = cleanText("description", *e.Description, maxDescription, "\t\r\n")
-	}
-	return err
+// RenameGroup gives a group a new ID, and carries the groups under it along.
+func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming Naming) (Receipt, error) {
+	return v.editor().RenameGroup(ctx, id, newID, naming)
 }
 
-func cleanText(what, text string, limit int, allowed string) (string, error) {
-	text = strings.TrimSpace(text)
-	control := func(r rune) bool { return unicode.IsControl(r) && !strings.ContainsRune(allowed, r) }
-	switch {
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, control):
-		return "", refusal.New(refusal.InvalidSyntax, "a %s must be UTF-8 text without control characters", what)
-	case utf8.RuneCountInString(text) > limit:
-		return "", refusal.New(refusal.ConstraintViolation, "a %s holds at most %d characters", what, limit)
-	}
-	return text, nil
+// DeleteGroup deletes a group that has none under it and that no other needs.
+func (v *View) DeleteGroup(ctx context.Context, id schema.GroupID) (Receipt, error) {
+	return v.editor().DeleteGroup(ctx, id)
 }
 
-func (d *draft) planConditions(g *store.Group, e *Edit, c *store.GroupChange) error {
-	for _, condition := range []struct {
-		relation  store.Relation
-		verb      string
-		current   store.Groups
-		drop, add []schema.GroupID
-	}{{store.Requires, "require", g.Require, e.Unrequire, e.Require}, {store.Excludes, "exclude", g.Exclude, e.Unexclude, e.Exclude}} {
-		for _, id := range condition.drop {
-			if d.citedAs(condition.current, id) == nil {
-				d.Warn("%s did not %s %s", g.ID, condition.verb, id)
-			}
-			c.Unlink = append(c.Unlink, store.Link{Relation: condition.relation, Group: id})
-		}
-		for _, id := range condition.add {
-			if err := d.checkSource(id); err != nil {
-				return err
-			}
-			c.Link = append(c.Link, store.Link{Relation: condition.relation, Group: id})
-		}
-	}
-	return nil
+// CutGroup removes, for an admin of id, every link and role by which other uses it.
+func (v *View) CutGroup(ctx context.Context, id, other schema.GroupID) (Receipt, error) {
+	return v.editor().CutGroup(ctx, id, other)
 }
 
-func (d *draft) planFollow(g *store.Group, e *Edit, c *store.GroupChange) error {
-	if e.Follow == nil {
-		return nil
-	}
-	ids := slices.Concat(e.Require, e.Exclude)
-	for _, m := range e.Add {
-		if m.Kind == schema.GroupMember {
-			ids = append(ids, schema.GroupID(m.Name))
-		}
-	}
-	ids = slices.DeleteFunc(ids, func(id schema.GroupID) bool {
-		_, periodic := period.Turn(d.Snap, d.Snap.GroupByID(id))
-		return !periodic
-	})
-	for _, id := range ids {
-		// One mark serves all of g's links to a source, and its conditions are its admins'.
-		if source := d.Snap.GroupByID(id).Num; *e.Follow != g.Follow.Has(source) && (g.Require.Has(source) || g.Exclude.Has(source)) && !d.IsAdmin(g) {
-			return refusal.New(refusal.InsufficientAccess, "%s: changing whether its condition on %s follows takes the admin role", g.ID, id)
-		}
-	}
-	if !*e.Follow {
-		c.Unfollow = ids
-	} else if c.Follow = ids; len(ids) == 0 {
-		return refusal.New(refusal.ConstraintViolation, "only a link to a biennium's employee group or a term's course group can follow, and this change names none")
-	}
-	return nil
+// CutAndDeleteGroup is like [View.DeleteGroup], but first cuts off every group that uses it.
+func (v *View) CutAndDeleteGroup(ctx context.Context, id schema.GroupID) (Receipt, error) {
+	return v.editor().CutAndDeleteGroup(ctx, id)
 }
 
-// citedAs returns the one of groups that has an ID, even if it is Gone, or nil.
-func (v *View) citedAs(groups store.Groups, id schema.GroupID) *store.Group {
-	for n := range groups.All() {
-		if g := v.Snap.Group(n); g.ID == id {
-			return g
-		}
-	}
-	return nil
+// RenamePerson gives someone another NetID, for a service administrator.
+func (v *View) RenamePerson(ctx context.Context, from, to schema.NetID) (Receipt, error) {
+	return v.editor().RenamePerson(ctx, from, to)
 }
 
-// checkSource refuses a group that the caller may not draw on.
-func (v *View) checkSource(id schema.GroupID) error {
-	source := v.Snap.GroupByID(id)
-	switch {
-	case source == nil:
-		return view.UnknownMember(id.Member())
-	case !v.MayView(source):
-		return refusal.New(refusal.InsufficientAccess, "to draw on %s you must be able to view its members", id)
-	}
-	return nil
+// Sift judges each of a list that the caller means to add to a group, so that one misspelt name need
+// not refuse the rest.
+func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, error) {
+	return v.editor().Sift(id, members)
 }
+
+// Recognise is like [schema.Site.ParseMember], but takes a bare name for a group's if it has _ and
+// there is such a group, and for an application's if it has a dot and there is such an application.
+func (v *View) Recognise(text string) (schema.Member, error) { return v.editor().Recognise(text) }
+
+// MayChangeMembers refuses a caller who may neither manage a group's members, nor join or leave it.
+func (v *View) MayChangeMembers(id schema.GroupID) error { return v.editor().MayChangeMembers(id) }
+
+// MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
+func (v *View) MayChangeSettings(id schema.GroupID) error { return v.editor().MayChangeSettings(id) }

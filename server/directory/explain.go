@@ -80,7 +80,7 @@ const (
 // ErrFeedPosition refuses a position from which the change feed cannot be resumed.
 var ErrFeedPosition = explain.ErrFeedPosition
 
-func (v *View) reader() explain.Reader { return explain.Reader{View: &v.View} }
+func (v *View) reader() explain.Reader { return explain.Reader{View: &v.seen} }
 
 // Groups yields the groups whose IDs start with prefix, in order of ID.
 func (v *View) Groups(prefix string) (iter.Seq[GroupSummary], error) {

@@ -39,7 +39,7 @@ func (d *Directory) Operator() Caller { return d.gate.Operator() }
 // OperatorAs returns a caller with the rights of a person or an application, for a command.
 func (d *Directory) OperatorAs(m schema.Member) (Caller, error) { return d.gate.OperatorAs(m) }
 
-func (v *View) accounts() login.Accounts { return v.d.gate.Accounts(&v.View) }
+func (v *View) accounts() login.Accounts { return v.d.gate.Accounts(&v.seen) }
 
 // ActAs returns a caller with a person's rights, other than those of a service administrator, for a
 // member of u_groups_act-as.

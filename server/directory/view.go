@@ -1,9 +1,11 @@
 package directory
 
 import (
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/tree"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
+	"github.com/groupsd/groupsd/store"
 )
 
 // Caller is who has authenticated. It holds no rights: those are judged for each
@@ -13,7 +15,7 @@ type Caller = policy.Caller
 // View is the directory as one caller may see and change it, at one moment. Take
 // a new one for each operation. It is not safe for concurrent use.
 type View struct {
-	view.View
+	seen view.View
 	d    *Directory
 	tree tree.Reader
 }
@@ -22,8 +24,8 @@ type View struct {
 func (d *Directory) View(c Caller) *View { return d.open(d.source.ViewOf(c)) }
 
 func (d *Directory) open(seen view.View) *View {
-	v := &View{View: seen, d: d}
-	v.tree = d.tree.Reader(&v.View)
+	v := &View{seen: seen, d: d}
+	v.tree = d.tree.Reader(&v.seen)
 	return v
 }
 
@@ -36,3 +38,20 @@ type (
 	// own members.
 	Senders = view.Senders
 )
+
+// Bound reports whether the caller is authenticated.
+func (v *View) Bound() bool { return v.seen.Bound() }
+
+// Self returns the caller's name, unless it is anonymous or the operator.
+func (v *View) Self() (schema.Member, bool) { return v.seen.Self() }
+
+// DN returns the caller's DN, or "" if it has none.
+func (v *View) DN() string { return v.seen.DN() }
+
+// AsJobReviewer returns the author under which a service administrator reviews jobs and their holds,
+// and refuses anyone else.
+func (v *View) AsJobReviewer() (store.Author, error) { return v.seen.AsJobReviewer() }
+
+// AsEventSender returns the author under which a member of u_groups_course-feed posts enrollment
+// events, and refuses anyone else.
+func (v *View) AsEventSender() (store.Author, error) { return v.seen.AsEventSender() }

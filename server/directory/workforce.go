@@ -45,7 +45,7 @@ const (
 	AuditReport  = workforce.AuditReport
 )
 
-func (v *View) desk() workforce.Desk { return v.d.workforce.Desk(&v.View) }
+func (v *View) desk() workforce.Desk { return v.d.workforce.Desk(&v.seen) }
 
 // GrantAccess gives a person workforce access, in place of any that they had.
 func (v *View) GrantAccess(ctx context.Context, id schema.NetID, terms GrantTerms) (Receipt, error) {

@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"github.com/groupsd/groupsd/server/directory/internal/ldapwrite"
 	"github.com/groupsd/groupsd/server/directory/internal/query"
 )
 
@@ -43,4 +44,40 @@ func (v *View) Search(ctx context.Context, q *Query, w EntryWriter) (Outcome, er
 // Compare reports whether an entry, as the caller sees it, has a value.
 func (v *View) Compare(ctx context.Context, dn, attribute, value string) (bool, error) {
 	return v.tree.Compare(ctx, dn, attribute, value)
+}
+
+type (
+	// Modification is one change to an attribute (RFC 4511, section 4.6).
+	Modification = ldapwrite.Modification
+	// ModifyOp is the operation of a [Modification], with LDAP's values.
+	ModifyOp = ldapwrite.ModifyOp
+)
+
+// The values of [ModifyOp].
+const (
+	AddValues     = ldapwrite.AddValues
+	DeleteValues  = ldapwrite.DeleteValues
+	ReplaceValues = ldapwrite.ReplaceValues
+)
+
+func (v *View) writer() ldapwrite.Writer { return ldapwrite.Writer{Editor: v.editor()} }
+
+// AddEntry creates the group that dn names, with the attributes that mods add.
+func (v *View) AddEntry(ctx context.Context, dn string, mods []Modification) (Receipt, error) {
+	return v.writer().AddEntry(ctx, dn, mods)
+}
+
+// ModifyEntry applies mods to a group in order, all or none.
+func (v *View) ModifyEntry(ctx context.Context, dn string, mods []Modification) (Receipt, error) {
+	return v.writer().ModifyEntry(ctx, dn, mods)
+}
+
+// DeleteEntry deletes the group that dn names.
+func (v *View) DeleteEntry(ctx context.Context, dn string) (Receipt, error) {
+	return v.writer().DeleteEntry(ctx, dn)
+}
+
+// RenameEntry renames the group that dn names.
+func (v *View) RenameEntry(ctx context.Context, dn, newRDN, newSuperior string) (Receipt, error) {
+	return v.writer().RenameEntry(ctx, dn, newRDN, newSuperior)
 }

@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"cmp"
@@ -12,12 +12,12 @@ import (
 )
 
 // DeleteGroup deletes a group that has none under it and that no other needs.
-func (v *View) DeleteGroup(ctx context.Context, id schema.GroupID) (Receipt, error) {
+func (v Editor) DeleteGroup(ctx context.Context, id schema.GroupID) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error { return d.delete(id, false) })
 }
 
-// CutAndDeleteGroup is like [View.DeleteGroup], but first cuts off every group that uses it.
-func (v *View) CutAndDeleteGroup(ctx context.Context, id schema.GroupID) (Receipt, error) {
+// CutAndDeleteGroup is like [Editor.DeleteGroup], but first cuts off every group that uses it.
+func (v Editor) CutAndDeleteGroup(ctx context.Context, id schema.GroupID) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error { return d.delete(id, true) })
 }
 
@@ -68,7 +68,7 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 
 // CutGroup removes, for an admin of id, every link and role by which other uses it.
 // That lets no one in: other's conditions stay in force, on the members of today.
-func (v *View) CutGroup(ctx context.Context, id, other schema.GroupID) (Receipt, error) {
+func (v Editor) CutGroup(ctx context.Context, id, other schema.GroupID) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		g, errGroup := d.NeedGroup(id)
 		user, errUser := d.NeedGroup(other)

@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"context"
@@ -13,12 +13,23 @@ import (
 
 // CreateGroup makes a group, with the caller as its admin and its own members as
 // its viewers, and applies e to it. With e.Rule it makes a rule group, which has neither.
-func (v *View) CreateGroup(ctx context.Context, id schema.GroupID, naming Naming, e Edit) (Receipt, error) {
+func (v Editor) CreateGroup(ctx context.Context, id schema.GroupID, naming Naming, e Edit) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		if err := d.create(id, naming, e.Rule != ""); err != nil {
 			return err
 		}
 		return d.edit(d.Snap.GroupByID(id), e)
+	})
+}
+
+// DeriveGroup is like [Editor.CreateGroup] under a stem, for an edit that depends
+// on the new group: see [Editor.ReviseGroup].
+func (v Editor) DeriveGroup(ctx context.Context, id schema.GroupID, decide func(Editor) (Edit, error)) (view.Receipt, error) {
+	return v.update(ctx, func(d *draft) error {
+		if err := d.create(id, UnderStem, false); err != nil {
+			return err
+		}
+		return d.revise(id, decide)
 	})
 }
 
@@ -77,7 +88,7 @@ func (d *draft) removable(id schema.GroupID, verb string) (*store.Group, error) 
 }
 
 // RenameGroup gives a group a new ID, and carries the groups under it along.
-func (v *View) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming Naming) (Receipt, error) {
+func (v Editor) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming Naming) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		g, err := d.removable(id, "renamed")
 		if err != nil {

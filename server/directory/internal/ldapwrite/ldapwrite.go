@@ -1,4 +1,5 @@
-package directory
+// Package ldapwrite turns LDAP's add, modify, delete and rename into edits of a group.
+package ldapwrite
 
 import (
 	"context"
@@ -6,12 +7,17 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/edit"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/server/directory/internal/tree"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 )
 
+// Writer makes one caller's LDAP writes.
+type Writer struct{ edit.Editor }
+
 // writable returns the ID in the DN of a group, the only entry that LDAP can write.
-func (v *View) writable(dn string) (schema.GroupID, error) {
+func (v Writer) writable(dn string) (schema.GroupID, error) {
 	name, err := v.Locate(dn)
 	if err == nil {
 		err = v.NeedBound()
@@ -26,34 +32,30 @@ func (v *View) writable(dn string) (schema.GroupID, error) {
 }
 
 // AddEntry creates the group that dn names, with the attributes that mods add.
-func (v *View) AddEntry(ctx context.Context, dn string, mods []Modification) (Receipt, error) {
+func (v Writer) AddEntry(ctx context.Context, dn string, mods []Modification) (view.Receipt, error) {
 	id, err := v.writable(dn)
 	if err != nil {
-		return Receipt{}, err
+		return view.Receipt{}, err
 	}
-	return v.update(ctx, func(d *draft) error {
-		if err := d.create(id, UnderStem, false); err != nil {
-			return err
-		}
-		g := d.Snap.GroupByID(id)
-		t := d.newTranslation(g)
+	return v.DeriveGroup(ctx, id, func(now edit.Editor) (_ edit.Edit, err error) {
+		t := newTranslation(now, id)
 		for _, mod := range mods {
 			attr := schema.LookupAttribute(mod.Attribute)
 			if attr == schema.AttrObjectClass || attr == schema.AttrCN || attr == schema.AttrGroupID {
-				err = d.checkGiven(id, attr, mod.Values)
+				err = v.checkGiven(id, attr, mod.Values)
 			} else {
 				err = t.take(mod, true)
 			}
 			if err != nil {
-				return err
+				return edit.Edit{}, err
 			}
 		}
-		return d.edit(g, t.edit())
+		return t.edit(), nil
 	})
 }
 
 // checkGiven checks the attributes of a new entry that follow from its DN.
-func (v *View) checkGiven(id schema.GroupID, attr *schema.AttributeType, values []string) error {
+func (v Writer) checkGiven(id schema.GroupID, attr *schema.AttributeType, values []string) error {
 	for _, value := range values {
 		if attr == schema.AttrObjectClass {
 			key, _ := attr.Syntax.Key(value)
@@ -68,16 +70,16 @@ func (v *View) checkGiven(id schema.GroupID, attr *schema.AttributeType, values 
 }
 
 // ModifyEntry applies mods to a group in order, all or none.
-func (v *View) ModifyEntry(ctx context.Context, dn string, mods []Modification) (Receipt, error) {
+func (v Writer) ModifyEntry(ctx context.Context, dn string, mods []Modification) (view.Receipt, error) {
 	id, err := v.writable(dn)
 	if err != nil {
-		return Receipt{}, err
+		return view.Receipt{}, err
 	}
-	return v.ReviseGroup(ctx, id, func(now *View) (Edit, error) {
-		t := now.newTranslation(now.Snap.GroupByID(id))
+	return v.ReviseGroup(ctx, id, func(now edit.Editor) (edit.Edit, error) {
+		t := newTranslation(now, id)
 		for _, mod := range mods {
 			if err := t.take(mod, false); err != nil {
-				return Edit{}, err
+				return edit.Edit{}, err
 			}
 		}
 		return t.edit(), nil
@@ -85,26 +87,26 @@ func (v *View) ModifyEntry(ctx context.Context, dn string, mods []Modification) 
 }
 
 // DeleteEntry deletes the group that dn names.
-func (v *View) DeleteEntry(ctx context.Context, dn string) (Receipt, error) {
+func (v Writer) DeleteEntry(ctx context.Context, dn string) (view.Receipt, error) {
 	id, err := v.writable(dn)
 	if err != nil {
-		return Receipt{}, err
+		return view.Receipt{}, err
 	}
 	return v.DeleteGroup(ctx, id)
 }
 
 // RenameEntry renames the group that dn names. An empty newSuperior keeps its place.
-func (v *View) RenameEntry(ctx context.Context, dn, newRDN, newSuperior string) (Receipt, error) {
+func (v Writer) RenameEntry(ctx context.Context, dn, newRDN, newSuperior string) (view.Receipt, error) {
 	id, err := v.writable(dn)
 	if err != nil {
-		return Receipt{}, err
+		return view.Receipt{}, err
 	}
 	if newSuperior == "" {
 		newSuperior = v.GroupsDN()
 	}
 	newID, err := v.writable(newRDN + "," + newSuperior)
 	if err != nil {
-		return Receipt{}, err
+		return view.Receipt{}, err
 	}
-	return v.RenameGroup(ctx, id, newID, UnderStem)
+	return v.RenameGroup(ctx, id, newID, edit.UnderStem)
 }

@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -16,7 +17,7 @@ import (
 //
 // Their groups keep their IDs: a client that denies by a group's name would
 // otherwise let its members in.
-func (v *View) RenamePerson(ctx context.Context, from, to schema.NetID) (Receipt, error) {
+func (v Editor) RenamePerson(ctx context.Context, from, to schema.NetID) (view.Receipt, error) {
 	return v.update(ctx, func(d *draft) error {
 		if err := d.NeedAdmin("change a person's NetID"); err != nil {
 			return err

@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"maps"
@@ -53,7 +53,7 @@ func (d *draft) planMail(g *store.Group, e *Edit, c *store.GroupChange) error {
 // Exchange cannot keep a roster private, and a crowd gets mail only with consent. A
 // change that would break either rule is refused, except that a stricter classification
 // switches off the mail that it touches, and no stranger's mail stops a group's admins.
-func (d *draft) protectMail(before *View, was *store.Group, e *Edit) error {
+func (d *draft) protectMail(before Editor, was *store.Group, e *Edit) error {
 	edited := d.Snap.Group(was.Num)
 	if (edited.Exchange && !was.Exchange || edited.Google && !was.Google) && !d.MayView(edited) {
 		return refusal.New(refusal.InsufficientAccess, "to give mail to %s you must be able to view its members", was.ID)

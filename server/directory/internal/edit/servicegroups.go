@@ -1,9 +1,10 @@
-package directory
+package edit
 
 import (
 	"context"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -30,8 +31,8 @@ var serviceGroups = []struct {
 }
 
 // Init creates the top-level stems and service groups that are missing.
-func (d *Directory) Init(ctx context.Context) error {
-	_, err := d.source.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+func Init(ctx context.Context, source *view.Source) error {
+	_, err := source.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
 		c := &store.ChangeSet{Author: store.Author{Process: "init"}}
 		create := func(id schema.GroupID, displayName, description string) {
 			if snap.GroupByID(id) == nil {
@@ -39,7 +40,7 @@ func (d *Directory) Init(ctx context.Context) error {
 			}
 		}
 		create(schema.PersonalStem, "NetID stems", "Each personal or shared NetID has a stem under this one.")
-		create(d.source.Site.Stem(), "Affiliations and organisations", "The institution's stem.")
+		create(source.Site.Stem(), "Affiliations and organisations", "The institution's stem.")
 		create(schema.CourseStem, "Courses", "The stem of the course groups.")
 		for _, service := range serviceGroups {
 			create(service.id, service.displayName, service.description)

@@ -1,10 +1,11 @@
-package directory
+package edit
 
 import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -16,13 +17,13 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if !d.MayRegain(g) {
 			return refusal.New(refusal.InsufficientAccess, "%s: changing its roles takes the admin role", g.ID)
 		}
-		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []Assignment{{Role: schema.Admin, Member: d.Me.Member()}}) {
+		if len(e.Revoke) > 0 || !slices.Equal(e.Grant, []view.Assignment{{Role: schema.Admin, Member: d.Me.Member()}}) {
 			return refusal.New(refusal.InsufficientAccess, "%s: changing its roles takes the admin role, which you may grant yourself as an admin of its stem", g.ID)
 		}
 	}
 	for _, a := range e.Revoke {
-		if !d.isAssigned(g, a) {
-			if err := d.refuseNamesake(a.Member, func(other schema.Member) bool { return d.isAssigned(g, Assignment{Role: a.Role, Member: other}) }); err != nil {
+		if !d.IsAssigned(g, a) {
+			if err := d.refuseNamesake(a.Member, func(other schema.Member) bool { return d.IsAssigned(g, view.Assignment{Role: a.Role, Member: other}) }); err != nil {
 				return err
 			}
 			d.Warn("%s did not have the %s role on %s", a.Member, a.Role, g.ID)
@@ -36,7 +37,7 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 		if err := d.checkRecipient(a.Member); err != nil {
 			return err
 		}
-		if holder := d.NamedGroup(a.Member); holder != nil && holder != g && !d.isAssigned(g, a) && !d.MayGiveRoleTo(holder) {
+		if holder := d.NamedGroup(a.Member); holder != nil && holder != g && !d.IsAssigned(g, a) && !d.MayGiveRoleTo(holder) {
 			return refusal.New(refusal.InsufficientAccess, "to give a role to %s you must be able to view its members, since it is restricted or confidential, or draws on a group that is", holder.ID)
 		}
 		if a.Member.Kind == schema.AnyoneMember && (a.Role == schema.Admin || a.Role == schema.Updater) {
@@ -47,12 +48,13 @@ func (d *draft) planRoles(g *store.Group, e *Edit, c *store.GroupChange) error {
 	return nil
 }
 
-func (v *View) isAssigned(g *store.Group, a Assignment) bool {
+// IsAssigned reports whether g has an assignment, for a caller who is its admin.
+func (v Editor) IsAssigned(g *store.Group, a view.Assignment) bool {
 	return slices.ContainsFunc(g.Holders(a.Role), func(h store.Holder) bool { return v.Snap.NameOf(h) == a.Member })
 }
 
 // liveAdmins returns the admins of g that have neither left nor gone.
-func (v *View) liveAdmins(g *store.Group) []store.Holder {
+func (v Editor) liveAdmins(g *store.Group) []store.Holder {
 	return slices.DeleteFunc(g.Holders(schema.Admin), func(h store.Holder) bool {
 		return h.Subject != 0 && !v.Present(v.Snap.Subject(h.Subject)) || h.Group != 0 && v.Snap.Group(h.Group).Gone
 	})
@@ -60,12 +62,12 @@ func (v *View) liveAdmins(g *store.Group) []store.Holder {
 
 // checkNewAdmins refuses an admin who would bring a source of g back into sight.
 // v is the view before e, and after the one that it gives.
-func (v *View) checkNewAdmins(g *store.Group, after *View, e *Edit) error {
+func (v Editor) checkNewAdmins(g *store.Group, after Editor, e *Edit) error {
 	if v.MayAppointAdmins(g) || !slices.ContainsFunc(v.UnseenSources(g).Slice(), func(n store.GroupNum) bool { return after.Snap.Dependents(n)[g.Num] }) {
 		return nil
 	}
 	for _, a := range e.Grant {
-		if a.Role == schema.Admin && a.Member != v.Me.Member() && !v.isAssigned(g, a) {
+		if a.Role == schema.Admin && a.Member != v.Me.Member() && !v.IsAssigned(g, a) {
 			return refusal.New(refusal.InsufficientAccess, "%s draws on a group that its admins may no longer view; remove that link, or ask for the right to view it, before you make another admin", g.ID)
 		}
 	}

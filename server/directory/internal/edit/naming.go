@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"github.com/groupsd/groupsd/schema"
@@ -18,7 +18,7 @@ const (
 
 // claim checks that the caller may give a group the name id, and returns the
 // kind and authority that go with it. A NetID's stem must be opened first.
-func (v *View) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
+func (v Editor) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
 	if err := v.NeedBound(); err != nil {
 		return store.Creation{}, err
 	}
@@ -38,7 +38,7 @@ func (v *View) claim(id schema.GroupID, naming Naming) (store.Creation, error) {
 	return claimed, err
 }
 
-func (v *View) checkUnreserved(id schema.GroupID) error {
+func (v Editor) checkUnreserved(id schema.GroupID) error {
 	site := v.Site
 	for _, stem := range []schema.GroupID{schema.CourseStem, site.OrgStem()} {
 		if id.Within(stem) {
@@ -56,7 +56,7 @@ func (v *View) checkUnreserved(id schema.GroupID) error {
 	return nil
 }
 
-func (v *View) claimInPlan(id schema.GroupID, naming Naming) (none store.Creation, err error) {
+func (v Editor) claimInPlan(id schema.GroupID, naming Naming) (none store.Creation, err error) {
 	parentID := id.Parent()
 	switch {
 	case naming != UnderStem && !v.Administers():

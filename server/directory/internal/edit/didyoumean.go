@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 
 // namesakes returns the application and the group that m may stand for, if its
 // app: or group: was forgotten. Any bound caller may know that those exist.
-func (v *View) namesakes(m schema.Member) (others []schema.Member) {
+func (v Editor) namesakes(m schema.Member) (others []schema.Member) {
 	if m.Kind != schema.PersonMember {
 		return nil
 	}
@@ -21,8 +21,8 @@ func (v *View) namesakes(m schema.Member) (others []schema.Member) {
 	return others
 }
 
-// checkRecipient is like [View.NeedNamed], and names what may have been meant.
-func (v *View) checkRecipient(m schema.Member) error {
+// checkRecipient is like [view.View.NeedNamed], and names what may have been meant.
+func (v Editor) checkRecipient(m schema.Member) error {
 	err := v.NeedNamed(m)
 	if err == nil {
 		return nil
@@ -35,7 +35,7 @@ func (v *View) checkRecipient(m schema.Member) error {
 
 // refuseNamesake refuses to take from m what only its namesake has, since a
 // success would look like the end of that one's access.
-func (v *View) refuseNamesake(m schema.Member, has func(schema.Member) bool) error {
+func (v Editor) refuseNamesake(m schema.Member, has func(schema.Member) bool) error {
 	others := v.namesakes(m)
 	if at := slices.IndexFunc(others, has); at >= 0 {
 		return refusal.New(refusal.ConstraintViolation, "%s is read as a NetID, which is not listed there; did you mean %s?", m, others[at])

@@ -1,4 +1,4 @@
-package directory
+package edit
 
 import (
 	"strings"
@@ -24,10 +24,10 @@ const (
 
 // Sift judges each of a list that the caller means to add to a group, so that
 // one misspelt name need not refuse the rest. It takes the right to add them.
-func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, error) {
+func (v Editor) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, error) {
 	g, err := v.NeedGroup(id)
 	if err == nil {
-		err = v.checkMemberRights(g, members, nil)
+		err = v.CheckMemberRights(g, members, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -37,7 +37,7 @@ func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, err
 		switch {
 		case m.Kind == schema.AnyoneMember || v.NeedNamed(m) != nil:
 			kinds[i] = Unknown
-		case v.isDirect(g, m):
+		case v.IsDirect(g, m):
 			kinds[i] = AlreadyIn
 		case v.seenOutside(g, v.Snap.Named(m)):
 			kinds[i] = Ineligible
@@ -47,7 +47,7 @@ func (v *View) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, err
 }
 
 // seenOutside is false for a hidden person, who is thus neither kept out nor told of.
-func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
+func (v Editor) seenOutside(g *store.Group, s *store.Subject) bool {
 	if s == nil || !v.SeesMakeup(g) {
 		return false
 	}
@@ -60,7 +60,7 @@ func (v *View) seenOutside(g *store.Group, s *store.Subject) bool {
 }
 
 // MayChangeMembers refuses a caller who may neither manage a group's members, nor join or leave it.
-func (v *View) MayChangeMembers(id schema.GroupID) error {
+func (v Editor) MayChangeMembers(id schema.GroupID) error {
 	g, err := v.NeedGroup(id)
 	if err == nil && !v.Manages(g) && !v.MayJoin(g) && !v.MayLeave(g) {
 		err = refusal.New(refusal.InsufficientAccess, "%s: changing its members takes the admin or updater role", id)
@@ -69,7 +69,7 @@ func (v *View) MayChangeMembers(id schema.GroupID) error {
 }
 
 // MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
-func (v *View) MayChangeSettings(id schema.GroupID) error {
+func (v Editor) MayChangeSettings(id schema.GroupID) error {
 	g, err := v.NeedGroup(id)
 	if err == nil && !v.IsAdmin(g) && !v.MayRegain(g) {
 		err = refusal.New(refusal.InsufficientAccess, "%s: changing its settings takes the admin role", id)
@@ -81,7 +81,7 @@ func (v *View) MayChangeSettings(id schema.GroupID) error {
 // group's if it has _ and there is such a group, and for an application's if it
 // has a dot and there is such an application. Whether a NetID exists plays no
 // part, since that may be hidden.
-func (v *View) Recognise(text string) (schema.Member, error) {
+func (v Editor) Recognise(text string) (schema.Member, error) {
 	name := strings.ToLower(strings.TrimSpace(text))
 	switch {
 	case v.Bound() && strings.Contains(name, "_") && v.Snap.GroupByID(schema.GroupID(name)) != nil:

@@ -1,4 +1,4 @@
-package directory
+package ldapwrite
 
 import (
 	"cmp"
@@ -7,8 +7,11 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/edit"
+	"github.com/groupsd/groupsd/server/directory/internal/explain"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/server/directory/internal/tree"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -29,18 +32,21 @@ type Modification struct {
 	Values    []string
 }
 
-// translation turns LDAP's modifications, which apply one after another, into one [Edit].
+// translation turns LDAP's modifications, which apply one after another, into one [edit.Edit].
 type translation struct {
-	*View
+	edit.Editor
 	group *store.Group
 	// members and owners hold each name whose presence the modifications decide.
 	members, owners map[schema.Member]bool
 	settings        map[*schema.AttributeType]string
-	pending         Edit
+	pending         edit.Edit
 }
 
-func (v *View) newTranslation(g *store.Group) *translation {
-	return &translation{View: v, group: g, members: map[schema.Member]bool{}, owners: map[schema.Member]bool{}, settings: map[*schema.AttributeType]string{}}
+func newTranslation(now edit.Editor, id schema.GroupID) *translation {
+	return &translation{
+		Editor: now, group: now.Snap.GroupByID(id),
+		members: map[schema.Member]bool{}, owners: map[schema.Member]bool{}, settings: map[*schema.AttributeType]string{},
+	}
 }
 
 // take adds one modification. In a new entry, values may repeat what a group starts with.
@@ -93,18 +99,18 @@ func (t *translation) takeMembers(op ModifyOp, names []schema.Member) error {
 	case g.Kind.Fed():
 		return refusal.New(refusal.Unwilling, "%s is a fed group: only its feed changes its members", g.ID)
 	case all:
-		err = t.checkMemberRights(g, []schema.Member{{Kind: schema.AnyoneMember}}, nil)
+		err = t.CheckMemberRights(g, []schema.Member{{Kind: schema.AnyoneMember}}, nil)
 	case op == AddValues:
-		err = t.checkMemberRights(g, names, nil)
+		err = t.CheckMemberRights(g, names, nil)
 	default:
-		err = t.checkMemberRights(g, nil, names)
+		err = t.CheckMemberRights(g, nil, names)
 	}
 	if err != nil {
 		return err
 	}
 	var current []schema.Member
 	if all {
-		direct, err := t.DirectMembers(g.ID)
+		direct, err := explain.Reader{View: t.View}.DirectMembers(g.ID)
 		if err != nil {
 			return err
 		}
@@ -112,10 +118,10 @@ func (t *translation) takeMembers(op ModifyOp, names []schema.Member) error {
 			current = append(current, m.Member)
 		}
 	}
-	was := func(m schema.Member) bool { return t.isDirect(g, m) }
+	was := func(m schema.Member) bool { return t.IsDirect(g, m) }
 	failed, err := applyValues(t.members, op, names, all, current, was)
 	if err != nil && op == DeleteValues && !was(failed) {
-		return cmp.Or(t.refuseIndirect(g, failed), err)
+		return cmp.Or(t.RefuseIndirect(g, failed), err)
 	}
 	return err
 }
@@ -128,7 +134,7 @@ func (t *translation) takeOwners(op ModifyOp, names []schema.Member, newEntry bo
 	}
 	_, err := applyValues(t.owners, op, names, op == ReplaceValues || op == DeleteValues && len(names) == 0, t.HoldersOf(g, schema.Admin),
 		func(m schema.Member) bool {
-			return !newEntry && t.isAssigned(g, Assignment{Role: schema.Admin, Member: m})
+			return !newEntry && t.IsAssigned(g, view.Assignment{Role: schema.Admin, Member: m})
 		})
 	return err
 }
@@ -164,7 +170,7 @@ func (t *translation) takeSetting(attr *schema.AttributeType, mod Modification, 
 	}
 	current, decided := t.settings[attr]
 	if !decided && !newEntry {
-		current = strings.Join(tree.GroupValues(&t.View.View, t.group, attr), "")
+		current = strings.Join(tree.GroupValues(t.View, t.group, attr), "")
 	}
 	value := strings.Join(mod.Values, "")
 	same := current != "" && schema.Fold(value) == schema.Fold(current)
@@ -211,20 +217,20 @@ func (t *translation) set(attr *schema.AttributeType, value string) error {
 }
 
 // edit returns what the modifications come to. A member who stays keeps their end.
-func (t *translation) edit() Edit {
+func (t *translation) edit() edit.Edit {
 	e := t.pending
 	for _, m := range sortedNames(t.members) {
-		if is := t.members[m]; is && !t.isDirect(t.group, m) {
+		if is := t.members[m]; is && !t.IsDirect(t.group, m) {
 			e.Add = append(e.Add, m)
-		} else if !is && t.isDirect(t.group, m) {
+		} else if !is && t.IsDirect(t.group, m) {
 			e.Remove = append(e.Remove, m)
 		}
 	}
 	for _, m := range sortedNames(t.owners) {
-		a := Assignment{Role: schema.Admin, Member: m}
-		if is := t.owners[m]; is && !t.isAssigned(t.group, a) {
+		a := view.Assignment{Role: schema.Admin, Member: m}
+		if is := t.owners[m]; is && !t.IsAssigned(t.group, a) {
 			e.Grant = append(e.Grant, a)
-		} else if !is && t.isAssigned(t.group, a) {
+		} else if !is && t.IsAssigned(t.group, a) {
 			e.Revoke = append(e.Revoke, a)
 		}
 	}

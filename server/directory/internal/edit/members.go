@@ -1,11 +1,10 @@
-package directory
+package edit
 
 import (
 	"slices"
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/rule"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
@@ -17,7 +16,7 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if !e.changesMembers() {
 		return nil
 	}
-	if err := d.checkMemberRights(g, e.Add, e.Remove); err != nil {
+	if err := d.CheckMemberRights(g, e.Add, e.Remove); err != nil {
 		return err
 	}
 	if !e.Until.IsZero() && !e.Until.After(d.Store.Now()) {
@@ -28,14 +27,14 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	}
 	manages := d.Manages(g)
 	for _, m := range e.Remove {
-		if d.isDirect(g, m) {
+		if d.IsDirect(g, m) {
 			c.Remove = append(c.Remove, m)
 			continue
 		}
-		if err := d.refuseIndirect(g, m); err != nil {
+		if err := d.RefuseIndirect(g, m); err != nil {
 			return err
 		}
-		if err := d.refuseNamesake(m, func(other schema.Member) bool { return manages && d.isDirect(g, other) }); err != nil {
+		if err := d.refuseNamesake(m, func(other schema.Member) bool { return manages && d.IsDirect(g, other) }); err != nil {
 			return err
 		}
 		d.Warn("%s was not a direct member of %s", m, g.ID)
@@ -47,7 +46,7 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 			return refusal.New(refusal.ConstraintViolation, "anyone can hold a role, but cannot be a member")
 		case m.Kind == schema.GroupMember:
 			err = d.checkSource(schema.GroupID(m.Name))
-		case manages || !d.isDirect(g, m):
+		case manages || !d.IsDirect(g, m):
 		case d.endsBefore(g, e.Until):
 			continue
 		case store.StampOf(e.Until) != g.Until(store.Holder{Subject: d.Me.Num}) && !d.MayLeave(g):
@@ -64,13 +63,13 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 
 // endsBefore reports whether the caller's own membership ends before until,
 // which opting in again must not put off.
-func (v *View) endsBefore(g *store.Group, until time.Time) bool {
+func (v Editor) endsBefore(g *store.Group, until time.Time) bool {
 	end := g.Until(store.Holder{Subject: v.Me.Num})
 	return end != 0 && (until.IsZero() || end.Time().Before(until))
 }
 
-// checkMemberRights comes before any look at the members, whose errors would tell of them.
-func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) error {
+// CheckMemberRights must come before any look at the members, whose errors would tell of them.
+func (v Editor) CheckMemberRights(g *store.Group, add, remove []schema.Member) error {
 	if v.Manages(g) {
 		return nil
 	}
@@ -86,17 +85,18 @@ func (v *View) checkMemberRights(g *store.Group, add, remove []schema.Member) er
 	return nil
 }
 
-// isDirect reports whether m was put in g itself, even if it is now suspended or gone.
-func (v *View) isDirect(g *store.Group, m schema.Member) bool {
+// IsDirect reports whether m was put in g itself, even if it is now suspended or gone.
+// Ask only after [Editor.CheckMemberRights].
+func (v Editor) IsDirect(g *store.Group, m schema.Member) bool {
 	if s := v.Snap.Named(m); s != nil {
 		return g.Direct.Has(s.Num) || g.Suspended.Has(s.Num)
 	}
 	return m.Kind == schema.GroupMember && v.citedAs(g.Nested, schema.GroupID(m.Name)) != nil
 }
 
-// refuseIndirect returns an error if the caller can see that m, which is not a
+// RefuseIndirect returns an error if the caller can see that m, which is not a
 // direct member, is in g through a nested group.
-func (v *View) refuseIndirect(g *store.Group, m schema.Member) error {
+func (v Editor) RefuseIndirect(g *store.Group, m schema.Member) error {
 	s := v.Snap.Named(m)
 	if v.PlaceOf(s, g, policy.Unnamed) != logic.True {
 		return nil
@@ -118,7 +118,7 @@ func (d *draft) warnOfRemaining(g *store.Group, removed []schema.Member) {
 }
 
 // nestedWith returns the nested groups through which the caller can see that s is in g.
-func (v *View) nestedWith(g *store.Group, s *store.Subject) (through []*store.Group) {
+func (v Editor) nestedWith(g *store.Group, s *store.Subject) (through []*store.Group) {
 	if v.PlaceOf(s, g, policy.Unnamed) != logic.True {
 		return nil
 	}
@@ -128,33 +128,4 @@ func (v *View) nestedWith(g *store.Group, s *store.Subject) (through []*store.Gr
 		}
 	}
 	return through
-}
-
-// planRule fills a rule group at once. From then on the people job keeps it current.
-func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
-	if e.Rule == "" {
-		return nil
-	}
-	if limit := d.MaxRuleBytes; len(e.Rule) > limit {
-		return refusal.New(refusal.InvalidSyntax, "the rule is longer than %d bytes (directory.max_rule_bytes)", limit)
-	}
-	compiled, err := rule.Compile(e.Rule)
-	if err != nil {
-		return refusal.New(refusal.InvalidSyntax, "%v", err)
-	}
-	c.Rule = e.Rule
-	for s := range d.Snap.People(0) {
-		matches := false
-		if s.State == store.Active {
-			if matches, err = compiled.Matches(new(s.Person())); err != nil {
-				return refusal.New(refusal.InvalidSyntax, "%v", err)
-			}
-		}
-		if in := g.Direct.Has(s.Num); matches && !in {
-			c.Add = append(c.Add, s.Member())
-		} else if in && !matches {
-			c.Remove = append(c.Remove, s.Member())
-		}
-	}
-	return nil
 }
