@@ -21,6 +21,9 @@ type Group struct {
 	Keep func(schema.NetID) bool
 	// Moved, if set, tells who has a place in the group's successor. To lose this one is then lifecycle.
 	Moved func(schema.NetID) bool
+	// Finished, if set, tells whose place has run its course. That is lifecycle too, but
+	// since no other place shows it to be true, it still counts towards this group's own loss.
+	Finished func(schema.NetID) bool
 }
 
 // Groups plans the changes to one job's groups and their stems, and counts
@@ -98,7 +101,7 @@ func (g *Groups) Set(want Group) {
 	}
 	g.setInstructors(&c, want, have.Instructors.Minus(numset.Of(leaving...)))
 	p.Memberships.Added += len(c.Add)
-	g.countLoss(have, numset.Of(leaving...), want.Moved)
+	g.countLoss(have, numset.Of(leaving...), want.Moved, want.Finished)
 	if c.Profile == nil && len(c.Add)+len(c.Remove)+len(c.Promote)+len(c.Demote) == 0 {
 		return
 	}
@@ -141,24 +144,30 @@ func (g *Groups) compare(want []Person, have store.Subjects) (missing []Person, 
 	return missing, surplus
 }
 
-func (g *Groups) countLoss(have *store.Group, leaving store.Subjects, moved func(schema.NetID) bool) {
-	p, lost := g.plan, leaving.Len()
-	if moved != nil {
-		lost = leaving.Filter(func(n store.SubjectNum) bool { return !moved(schema.NetID(p.Snapshot.Subject(n).Name)) }).Len()
-	}
-	p.Memberships.Expired += leaving.Len() - lost
+func (g *Groups) countLoss(have *store.Group, leaving store.Subjects, moved, finished func(schema.NetID) bool) {
+	p, lost := g.plan, g.except(leaving, moved)
+	removed := g.except(lost, finished).Len()
+	p.Memberships.Expired += leaving.Len() - removed
 	p.Memberships.Before += have.Direct.Len()
-	p.Memberships.Removed += lost
-	if lost > 0 {
-		p.losses = append(p.losses, groupLoss{have.ID, have.Direct.Len(), lost})
+	p.Memberships.Removed += removed
+	if lost.Len() > 0 {
+		p.losses = append(p.losses, groupLoss{have.ID, have.Direct.Len(), lost.Len()})
 	}
+}
+
+// except returns people without those who pass test, if it is set.
+func (g *Groups) except(people store.Subjects, test func(schema.NetID) bool) store.Subjects {
+	if test == nil {
+		return people
+	}
+	return people.Filter(func(n store.SubjectNum) bool { return !test(schema.NetID(g.plan.Snapshot.Subject(n).Name)) })
 }
 
 // Remove deletes a group that the feeds no longer have. The guards count it.
 func (g *Groups) Remove(have *store.Group) {
 	g.plan.Groups.Before++
 	g.plan.Groups.Removed++
-	g.countLoss(have, have.Direct, nil)
+	g.countLoss(have, have.Direct, nil, nil)
 	g.delete(have.ID)
 }
 
@@ -166,7 +175,7 @@ func (g *Groups) Remove(have *store.Group) {
 // The guards count only the members who have not moved there.
 func (g *Groups) Supersede(have *store.Group, moved func(schema.NetID) bool) {
 	g.plan.Groups.Expired++
-	g.countLoss(have, have.Direct, moved)
+	g.countLoss(have, have.Direct, moved, nil)
 	g.delete(have.ID)
 }
 

@@ -115,7 +115,7 @@ type Tally struct {
 	Changed int `json:"changed"`
 	Removed int `json:"removed"`
 	// Expired went by a lifecycle rule. They are not in Removed, and in Before
-	// only if they are places that moved to a successor.
+	// only if they are places that moved to a successor or ran their course.
 	Expired int `json:"expired"`
 }
 

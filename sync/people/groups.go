@@ -15,8 +15,9 @@ var affiliationTitles = map[schema.Affiliations]string{
 }
 
 // planGroups takes people by position on the roll. Those in kept are not on it, and stay where they are.
-func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept map[schema.NetID]bool) {
+func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept, graduates map[schema.NetID]bool) {
 	groups := job.NewGroups(p, &c.roll)
+	graduated := func(id schema.NetID) bool { return graduates[id] }
 	var members []job.Person
 	for affiliation, value := range schema.AllAffiliations.Each() {
 		members = members[:0]
@@ -31,18 +32,18 @@ func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept map[schem
 		}
 		groups.Set(job.Group{
 			ID: c.site.AffiliationGroup(affiliation), Kind: schema.AffiliationGroup, Profile: profile,
-			Members: members, Keep: func(id schema.NetID) bool { return kept[id] },
+			Members: members, Keep: func(id schema.NetID) bool { return kept[id] }, Finished: graduated,
 		})
 	}
 	for n := range p.Snapshot.Curated().All() {
 		if g := p.Snapshot.Group(n); g.Kind == schema.RuleGroup {
-			planRuleGroup(p, groups, g, people, kept)
+			planRuleGroup(p, groups, g, people, kept, graduated)
 		}
 	}
 }
 
 // planRuleGroup leaves as they are those for whom the rule gives no answer.
-func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*schema.Person, kept map[schema.NetID]bool) {
+func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*schema.Person, kept map[schema.NetID]bool, graduated func(schema.NetID) bool) {
 	compiled, err := rule.Compile(g.Rule)
 	if err != nil {
 		p.Warnf("%s was left as it is: %v", g.ID, err)
@@ -65,5 +66,5 @@ func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*sc
 	if firstErr != nil {
 		p.Warnf("%s: %d people were left as they are: %v", g.ID, len(undecided), firstErr)
 	}
-	groups.Set(job.Group{ID: g.ID, Kind: g.Kind, Members: members, Keep: func(id schema.NetID) bool { return kept[id] || undecided[id] }})
+	groups.Set(job.Group{ID: g.ID, Kind: g.Kind, Members: members, Keep: func(id schema.NetID) bool { return kept[id] || undecided[id] }, Finished: graduated})
 }

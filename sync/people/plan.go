@@ -97,7 +97,7 @@ func (pl *planning) compare() error {
 	}
 	pl.forgetEarlyCodes()
 	pl.hiddenByUnknown = c.countHarms(p, people, pl.stored)
-	c.planGroups(p, people, pl.kept)
+	c.planGroups(p, people, pl.kept, pl.graduates(people))
 	c.reportUnlisted(p)
 	for _, problem := range c.unknownCodes {
 		p.Warnf("%s", problem)
