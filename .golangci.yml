@@ -47,6 +47,67 @@ linters:
             - github.com/groupsd/groupsd/server/directory
             - github.com/groupsd/groupsd/store
           deny: *ours
+        directory-floor:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/{bounded,logic,refusal}/**", "!$test"]
+          deny: *ours
+        directory-query:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/query/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/schema$
+            - github.com/groupsd/groupsd/server/directory/internal/bounded
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/store/numset
+          deny: *ours
+        directory-policy:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/policy/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+          deny: &rooms
+            - {pkg: github.com/groupsd/groupsd/server/directory, desc: see the table of rooms in docs/design.md}
+        directory-view:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/view/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/bounded
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+            - github.com/groupsd/groupsd/server/directory/internal/policy
+            - github.com/groupsd/groupsd/server/directory/internal/query
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+          deny: *rooms
+        directory-rooms:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/{edit,explain,login,pushview}/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/bounded
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+            - github.com/groupsd/groupsd/server/directory/internal/policy
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
+        directory-branches:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/{tree,workforce}/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+            - github.com/groupsd/groupsd/server/directory/internal/policy
+            - github.com/groupsd/groupsd/server/directory/internal/query
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
+        directory-ldapwrite:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/ldapwrite/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/edit
+            - github.com/groupsd/groupsd/server/directory/internal/explain
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/server/directory/internal/tree
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
         ldap:
           list-mode: lax
           files: ["${config-path}/server/ldap/**", "!$test"]

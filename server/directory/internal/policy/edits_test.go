@@ -1,4 +1,4 @@
-package directory_test
+package policy_test
 
 import (
 	"fmt"
@@ -8,14 +8,15 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/directory/internal/campustest"
 )
 
 // Random callers try random edits. The model says which must be refused, and
 // what everyone sees after those that are not.
 func TestRandomEditsFollowThePolicy(t *testing.T) {
 	done := map[string]int{}
-	forSeeds(t, 6, func(t *testing.T, c *campus, m *model, d dice) {
-		c.edit("", "uw_x", directory.Edit{Grant: []directory.Assignment{{Role: schema.Creator, Member: c.member("p0")}}})
+	forSeeds(t, 6, func(t *testing.T, c *campustest.Campus, m *model, d dice) {
+		c.Edit("", "uw_x", directory.Edit{Grant: []directory.Assignment{{Role: schema.Creator, Member: c.Member("p0")}}})
 		m.groups["uw_x"].roles = map[schema.Role][]string{schema.Creator: {"p0"}}
 		for step := range 150 {
 			e := editor{c: c, m: m, d: d, caller: d.one(m.callers()), id: d.one(m.groupIDs()), fresh: fmt.Sprint("uw_x_n", step)}
@@ -30,7 +31,7 @@ func TestRandomEditsFollowThePolicy(t *testing.T) {
 				"grant": e.grant, "revoke": e.revoke, "classify": e.classify, "create": e.create, "delete": e.delete, "rename": e.rename}
 			name := d.one(strings.Fields("add add add remove remove condition grant revoke classify create delete rename"))
 			allowed, apply, err := operations[name]()
-			if allowed != (err == nil) || codeOf(err) == directory.Unavailable {
+			if allowed != (err == nil) || campustest.CodeOf(err) == directory.Unavailable {
 				t.Fatalf("step %d: %s on %s as %s: got %v, want allowed: %v", step, name, e.id, e.caller, err, allowed)
 			}
 			if allowed {
@@ -39,7 +40,7 @@ func TestRandomEditsFollowThePolicy(t *testing.T) {
 			}
 			checkBothWays(t, c, m)
 			if step%15 == 0 {
-				sight{t, c, m, e.caller, c.as(e.caller)}.checkGroups()
+				sight{t, c, m, e.caller, c.As(e.caller)}.checkGroups()
 			}
 		}
 	})
@@ -48,13 +49,13 @@ func TestRandomEditsFollowThePolicy(t *testing.T) {
 	}
 }
 
-func checkBothWays(t *testing.T, c *campus, m *model) {
+func checkBothWays(t *testing.T, c *campustest.Campus, m *model) {
 	t.Helper()
-	for _, e := range c.search(c.as(""), base, "(|(objectClass=groupOfNames)(memberOf=*))", "member", "memberOf") {
-		name, got := shortName(e.dn), shortNames(e.attrs["memberOf"])
+	for _, e := range c.Search(c.As(""), campustest.Base, "(|(objectClass=groupOfNames)(memberOf=*))", "member", "memberOf") {
+		name, got := campustest.ShortName(e.DN), campustest.ShortNames(e.Attrs["memberOf"])
 		want := where(m.groupIDs(), func(id string) bool { return m.in(name, id) })
-		if strings.HasSuffix(e.dn, groupsDN) {
-			got, want = shortNames(e.attrs["member"]), where(m.subjects(), func(who string) bool { return m.in(who, name) })
+		if strings.HasSuffix(e.DN, campustest.GroupsDN) {
+			got, want = campustest.ShortNames(e.Attrs["member"]), where(m.subjects(), func(who string) bool { return m.in(who, name) })
 		}
 		if got != want {
 			t.Fatalf("%s has %q, want %q", name, got, want)
@@ -65,7 +66,7 @@ func checkBothWays(t *testing.T, c *campus, m *model) {
 // editor tries one operation. Each returns whether the model allows it, how to
 // do it in the model, and the directory's answer.
 type editor struct {
-	c                 *campus
+	c                 *campustest.Campus
 	m                 *model
 	d                 dice
 	caller, id, fresh string
@@ -78,7 +79,7 @@ func (e editor) has(roles ...schema.Role) bool {
 }
 
 func (e editor) try(edit directory.Edit) error {
-	_, err := e.c.as(e.caller).EditGroup(e.c.t.Context(), schema.GroupID(e.id), edit)
+	_, err := e.c.As(e.caller).EditGroup(e.c.T.Context(), schema.GroupID(e.id), edit)
 	return err
 }
 
@@ -128,16 +129,16 @@ func (e editor) add() (bool, func(), error) {
 	allowed := slices.Contains(e.m.callers(), who) && (e.has(schema.Admin, schema.Updater) || who == e.caller && e.has(schema.OptIn))
 	if source := e.source(); e.d.oneIn(2) {
 		allowed, apply := e.draw(source, &e.group().members, "group:"+source)
-		return allowed && e.has(schema.Admin, schema.Updater), apply, e.try(directory.Edit{Add: e.c.members("group:" + source)})
+		return allowed && e.has(schema.Admin, schema.Updater), apply, e.try(directory.Edit{Add: e.c.Members("group:" + source)})
 	}
-	return allowed, func() { e.group().members = append(e.group().members, who) }, e.try(directory.Edit{Add: e.c.members(who)})
+	return allowed, func() { e.group().members = append(e.group().members, who) }, e.try(directory.Edit{Add: e.c.Members(who)})
 }
 
 func (e editor) remove() (bool, func(), error) {
 	who := e.d.one(append([]string{e.caller, e.d.one(e.m.subjects())}, e.group().members...))
 	indirect := !slices.Contains(e.group().members, who) && e.m.listed(e.caller, who, e.id, false)
 	allowed := !indirect && (e.has(schema.Admin, schema.Updater) || who == e.caller && e.has(schema.OptOut))
-	return allowed, func() { e.group().members = without(e.group().members, who) }, e.try(directory.Edit{Remove: e.c.members(who)})
+	return allowed, func() { e.group().members = without(e.group().members, who) }, e.try(directory.Edit{Remove: e.c.Members(who)})
 }
 
 func (e editor) condition() (bool, func(), error) {
@@ -160,7 +161,7 @@ func (e editor) grant() (bool, func(), error) {
 	lapsed := slices.ContainsFunc(e.m.unseen(e.caller, e.id), func(id string) bool { return !private(e.m.groups[id]) && !e.m.groups[id].kind.Fed() })
 	allowed = allowed && (role != schema.Admin || who == e.caller || !isNew || !lapsed)
 	return allowed, func() { e.group().roles[role] = append(e.group().roles[role], who) },
-		e.try(directory.Edit{Grant: []directory.Assignment{{Role: role, Member: e.c.member(who)}}})
+		e.try(directory.Edit{Grant: []directory.Assignment{{Role: role, Member: e.c.Member(who)}}})
 }
 
 func (e editor) revoke() (bool, func(), error) {
@@ -168,7 +169,7 @@ func (e editor) revoke() (bool, func(), error) {
 	who := e.d.one(append([]string{e.caller}, e.group().roles[role]...))
 	rest := without(e.group().roles[role], who)
 	return e.has(schema.Admin) && (role != schema.Admin || len(rest) > 0), func() { e.group().roles[role] = rest },
-		e.try(directory.Edit{Revoke: []directory.Assignment{{Role: role, Member: e.c.member(who)}}})
+		e.try(directory.Edit{Revoke: []directory.Assignment{{Role: role, Member: e.c.Member(who)}}})
 }
 
 func (e editor) classify() (bool, func(), error) {
@@ -184,7 +185,7 @@ func (e editor) classify() (bool, func(), error) {
 func (e editor) mayName() bool { return e.m.hasRole(e.caller, "uw_x", schema.Admin, schema.Creator) }
 
 func (e editor) create() (bool, func(), error) {
-	_, err := e.c.as(e.caller).CreateGroup(e.c.t.Context(), schema.GroupID(e.fresh), directory.UnderStem, directory.Edit{})
+	_, err := e.c.As(e.caller).CreateGroup(e.c.T.Context(), schema.GroupID(e.fresh), directory.UnderStem, directory.Edit{})
 	return e.mayName(), func() {
 		e.m.groups[e.fresh] = &modelGroup{roles: map[schema.Role][]string{schema.Admin: {e.caller}, schema.Viewer: {"group:" + e.fresh}}}
 	}, err
@@ -195,7 +196,7 @@ func (e editor) delete() (bool, func(), error) {
 		admins := e.m.groups[id].roles[schema.Admin]
 		return slices.Contains(e.m.drawsOn(id), e.id) || len(admins) > 0 && len(without(admins, "group:"+e.id)) == 0
 	})
-	_, err := e.c.as(e.caller).DeleteGroup(e.c.t.Context(), schema.GroupID(e.id))
+	_, err := e.c.As(e.caller).DeleteGroup(e.c.T.Context(), schema.GroupID(e.id))
 	return e.has(schema.Admin) && !needed, func() {
 		delete(e.m.groups, e.id)
 		for _, g := range e.m.groups {
@@ -207,7 +208,7 @@ func (e editor) delete() (bool, func(), error) {
 }
 
 func (e editor) rename() (bool, func(), error) {
-	_, err := e.c.as(e.caller).RenameGroup(e.c.t.Context(), schema.GroupID(e.id), schema.GroupID(e.fresh), directory.UnderStem)
+	_, err := e.c.As(e.caller).RenameGroup(e.c.T.Context(), schema.GroupID(e.id), schema.GroupID(e.fresh), directory.UnderStem)
 	return e.has(schema.Admin) && e.mayName(), func() {
 		e.m.groups[e.fresh] = e.group()
 		delete(e.m.groups, e.id)

@@ -1,4 +1,4 @@
-package directory_test
+package workforce_test
 
 import (
 	"fmt"
@@ -7,8 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/directory/internal/campustest"
 )
 
 func anyOf[T any](r *rand.Rand, from ...T) T { return from[r.IntN(len(from))] }
@@ -39,12 +40,12 @@ func (a *agency) transcript(seed uint64, dns []string) (lines []string) {
 	for range 80 {
 		if r.IntN(5) == 0 {
 			dn, attr := anyOf(r, dns...), anyOf(r, recordAttributes...)
-			holds, err := a.as("ann").Compare(a.t.Context(), dn, attr, anyOf(r, recordValues[attr]...))
+			holds, err := a.As("ann").Compare(a.T.Context(), dn, attr, anyOf(r, recordValues[attr]...))
 			lines = append(lines, fmt.Sprintln("compare", dn, attr, holds, err))
 			continue
 		}
 		filter := guessFilter(r, 2)
-		q := a.query(anyOf(r, base, headcountDN, "ou=workforce,"+base, anyOf(r, dns...)), "(&(objectClass=workforceRecord)"+filter+")")
+		q := a.Query(anyOf(r, campustest.Base, headcountDN, "ou=workforce,"+campustest.Base, anyOf(r, dns...)), "(&(objectClass=workforceRecord)"+filter+")")
 		for range r.IntN(4) {
 			q.Attributes = append(q.Attributes, anyOf(r, anyOf(r, recordAttributes...), anyOf(r, "*", "+", "1.1", "ssn;range=0-*", "employeeName;range=0-0")))
 		}
@@ -53,8 +54,8 @@ func (a *agency) transcript(seed uint64, dns []string) (lines []string) {
 		}
 		q.TypesOnly, q.SizeLimit, q.Page = r.IntN(5) == 0, anyOf(r, 0, 0, 5), &directory.Page{Size: anyOf(r, 20, 1000)}
 		for more := true; more; {
-			var got found
-			outcome, err := a.as("ann").Search(a.t.Context(), q, &got)
+			var got campustest.Found
+			outcome, err := a.As("ann").Search(a.T.Context(), q, &got)
 			lines = append(lines, fmt.Sprintln(q.Base, filter, q.Attributes, q.Sort, got, len(outcome.Cookie), outcome.Diagnostic, err))
 			q.Page.Cookie, more = outcome.Cookie, len(outcome.Cookie) > 0
 		}
@@ -65,11 +66,11 @@ func (a *agency) transcript(seed uint64, dns []string) (lines []string) {
 // A caller learns nothing of values whose change alters none of their answers.
 // The change here is a sync, so DNs, order and times cannot follow a person either.
 func TestOtherAreasIdentitiesChangeNoAnswer(t *testing.T) {
-	for seed, role := range []workforce.Role{workforce.AgencyUser, workforce.AgencySecureUser, workforce.SmallAgencyUser, workforce.SmallAgencySecureUser, workforce.EnterpriseUser} {
+	for seed, role := range []wf.Role{wf.AgencyUser, wf.AgencySecureUser, wf.SmallAgencyUser, wf.SmallAgencySecureUser, wf.EnterpriseUser} {
 		r := rand.New(rand.NewPCG(uint64(seed), 0))
 		a := newAgency(t)
 		a.grant("ann", role)
-		a.grant("bob", workforce.EnterpriseUser)
+		a.grant("bob", wf.EnterpriseUser)
 		rows := make([][]string, 30)
 		for i := range rows {
 			for _, attr := range recordAttributes {
@@ -77,7 +78,7 @@ func TestOtherAreasIdentitiesChangeNoAnswer(t *testing.T) {
 			}
 		}
 		a.load(rows)
-		dns := a.search(a.as("bob"), base, "(objectClass=workforceRecord)", "1.1").dns()
+		dns := a.Search(a.As("bob"), campustest.Base, "(objectClass=workforceRecord)", "1.1").DNs()
 		before := a.transcript(uint64(seed), dns)
 
 		r.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
@@ -89,7 +90,7 @@ func TestOtherAreasIdentitiesChangeNoAnswer(t *testing.T) {
 		a.load(rows)
 		after := a.transcript(uint64(seed), dns)
 		// The statewide role shows that the questions can tell.
-		if same := slices.Equal(before, after); same == (role == workforce.EnterpriseUser) {
+		if same := slices.Equal(before, after); same == (role == wf.EnterpriseUser) {
 			i := 0
 			for i < min(len(before), len(after))-1 && before[i] == after[i] {
 				i++

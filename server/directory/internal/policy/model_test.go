@@ -1,4 +1,4 @@
-package directory_test
+package policy_test
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/campustest"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -239,7 +240,7 @@ func asGroups(ids []string) (members []string) {
 }
 
 // randomCampus fills c at random and returns its model.
-func randomCampus(c *campus, d dice) *model {
+func randomCampus(c *campustest.Campus, d dice) *model {
 	m := &model{people: map[string]*modelPerson{}, apps: []string{"app:a0", "app:a1", "app:a2", "app:a3"}, groups: map[string]*modelGroup{}}
 	change := store.ChangeSet{Apps: []schema.AppName{"a0", "a1", "a2", "a3"}}
 	for i, code := range []int{0, 0, 0, 0, 1, 2, 3, 100, 101, 102, 103, 200, 201} {
@@ -289,7 +290,7 @@ func randomCampus(c *campus, d dice) *model {
 		g.exchange = !m.anyOfLineage(id, private) && d.oneIn(2)
 		define(id, g)
 	}
-	for g := range c.store.Snapshot().Groups(0) {
+	for g := range c.Store.Snapshot().Groups(0) {
 		service := &modelGroup{kind: schema.ServiceGroup, class: schema.Restricted}
 		if m.groups[string(g.ID)] = service; g.ID.Parent().Within(schema.ServiceStem) {
 			service.members = append(d.some(m.apps, 3), d.some(m.callers(), 25)...)
@@ -297,9 +298,9 @@ func randomCampus(c *campus, d dice) *model {
 		if g.ID == schema.Admins || g.ID == schema.Unsuppressed {
 			service.members = d.some(service.members, 3)
 		}
-		change.Groups = append(change.Groups, store.GroupChange{ID: g.ID, Add: c.members(service.members...)})
+		change.Groups = append(change.Groups, store.GroupChange{ID: g.ID, Add: c.Members(service.members...)})
 	}
-	c.feed(change)
+	c.Feed(change)
 	return m
 }
 
@@ -312,8 +313,8 @@ func (p *modelPerson) row(id string) schema.Person {
 	return row
 }
 
-func (g *modelGroup) creation(c *campus, id string) store.GroupChange {
-	change := store.GroupChange{ID: schema.GroupID(id), Create: &store.Creation{Kind: g.kind}, Add: c.members(g.members...),
+func (g *modelGroup) creation(c *campustest.Campus, id string) store.GroupChange {
+	change := store.GroupChange{ID: schema.GroupID(id), Create: &store.Creation{Kind: g.kind}, Add: c.Members(g.members...),
 		Profile: &schema.Profile{Classification: g.class}, Marks: &schema.Marks{Exchange: g.exchange}}
 	for relation, sources := range map[store.Relation][]string{store.Requires: g.require, store.Excludes: g.exclude} {
 		for _, source := range sources {
@@ -322,7 +323,7 @@ func (g *modelGroup) creation(c *campus, id string) store.GroupChange {
 	}
 	for role, holders := range g.roles {
 		for _, holder := range holders {
-			change.Grant = append(change.Grant, store.Assignment{Role: role, Member: c.member(holder)})
+			change.Grant = append(change.Grant, store.Assignment{Role: role, Member: c.Member(holder)})
 		}
 	}
 	return change

@@ -1,4 +1,4 @@
-package directory_test
+package workforce_test
 
 import (
 	"fmt"
@@ -7,24 +7,24 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/schema/workforce"
+	wf "github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/store"
 )
 
-func (a *agency) save(who string, folder workforce.Folder, filter string) error {
-	return a.as(who).SaveReport(a.t.Context(), directory.Report{Folder: folder, Name: "r", Universe: "headcount", Filter: filter, Columns: []string{"employeeName"}})
+func (a *agency) save(who string, folder wf.Folder, filter string) error {
+	return a.As(who).SaveReport(a.T.Context(), directory.Report{Folder: folder, Name: "r", Universe: "headcount", Filter: filter, Columns: []string{"employeeName"}})
 }
 
 func TestFolderRights(t *testing.T) {
 	a := newAgency(t)
-	a.staff("sec")
-	a.grant("sec", workforce.SecurityAdmin)
-	a.grant("ann", workforce.AgencyUser)
-	a.grant("bob", workforce.EnterpriseUser, func(t *directory.GrantTerms) { t.PowerUser = true })
-	a.want("a power user makes a folder", a.as("bob").CreateReportFolder(t.Context(), "standard/pay"), directory.InsufficientAccess)
-	a.must(a.as("sec").CreateReportFolder(t.Context(), "standard/pay"))
-	for folder, want := range map[workforce.Folder]string{
+	a.Staff("sec")
+	a.grant("sec", wf.SecurityAdmin)
+	a.grant("ann", wf.AgencyUser)
+	a.grant("bob", wf.EnterpriseUser, func(t *directory.GrantTerms) { t.PowerUser = true })
+	a.want("a power user makes a folder", a.As("bob").CreateReportFolder(t.Context(), "standard/pay"), directory.InsufficientAccess)
+	a.Must(a.As("sec").CreateReportFolder(t.Context(), "standard/pay"))
+	for folder, want := range map[wf.Folder]string{
 		"private": "sec:save,run ann:save,run bob:save,run ", "agency/01": "sec:save,run ann:run bob:save,run ", "agency/2": "sec:save,run ann: bob: ",
 		"standard": "sec:save,run ann:run bob:run ", "standard/pay": "sec:save,run ann:run bob:run ", "standard/none": "sec: ann: bob: ",
 	} {
@@ -33,7 +33,7 @@ func TestFolderRights(t *testing.T) {
 			if got += who + ":"; a.save(who, folder, "") == nil {
 				got += "save,"
 			}
-			if _, err := a.as(who).RunReport(t.Context(), folder, "R"); err == nil {
+			if _, err := a.As(who).RunReport(t.Context(), folder, "R"); err == nil {
 				got += "run"
 			}
 			got += " "
@@ -42,27 +42,27 @@ func TestFolderRights(t *testing.T) {
 			t.Errorf("%s: %s, want %s", folder, got, want)
 		}
 	}
-	if folders, err := a.as("ann").ReportFolders(); fmt.Sprint(folders, err) != "[{private true} {agency/1 false} {standard false} {standard/pay false}] <nil>" {
+	if folders, err := a.As("ann").ReportFolders(); fmt.Sprint(folders, err) != "[{private true} {agency/1 false} {standard false} {standard/pay false}] <nil>" {
 		t.Error(folders, err)
 	}
-	a.want("deleting a full folder", a.as("sec").DeleteReportFolder(t.Context(), "standard/pay"), directory.NotAllowedOnNonLeaf)
+	a.want("deleting a full folder", a.As("sec").DeleteReportFolder(t.Context(), "standard/pay"), directory.NotAllowedOnNonLeaf)
 }
 
 func TestASecureValueInAFilterStaysSecret(t *testing.T) {
 	a := newAgency(t)
-	a.grant("ann", workforce.AgencySecureUser)
-	a.grant("bob", workforce.SecurityAdmin)
-	a.must(a.save("bob", "standard", "(ssn=900-2)"))
+	a.grant("ann", wf.AgencySecureUser)
+	a.grant("bob", wf.SecurityAdmin)
+	a.Must(a.save("bob", "standard", "(ssn=900-2)"))
 	for who, want := range map[string]string{"ann": " []", "bob": "(ssn=900-2) [[Other]]"} {
-		listed, err := a.as(who).Reports("standard")
-		a.must(err)
-		result, err := a.as(who).RunReport(t.Context(), "standard", "r")
-		a.must(err)
+		listed, err := a.As(who).Reports("standard")
+		a.Must(err)
+		result, err := a.As(who).RunReport(t.Context(), "standard", "r")
+		a.Must(err)
 		if got := fmt.Sprint(listed[0].Filter, " ", result.Rows); got != want {
 			t.Errorf("%s: %s, want %s", who, got, want)
 		}
 	}
-	a.must(store.NewTable[map[string]any]("workforce-report").Scan(a.store.Snapshot(), "", func(_ string, row map[string]any) bool {
+	a.Must(store.NewTable[map[string]any]("workforce-report").Scan(a.Store.Snapshot(), "", func(_ string, row map[string]any) bool {
 		if row["sealedFilter"] == nil || strings.Contains(fmt.Sprint(row), "900-2") {
 			t.Errorf("stored as %v", row)
 		}
@@ -73,37 +73,37 @@ func TestASecureValueInAFilterStaysSecret(t *testing.T) {
 func TestSchedulesStopWithTheirGrant(t *testing.T) {
 	for name, end := range map[string]func(*agency){
 		"revoked": func(a *agency) {
-			_, err := a.as("").RevokeAccess(a.t.Context(), "ann")
-			a.must(err)
-			a.grant("ann", workforce.AgencyUser)
+			_, err := a.As("").RevokeAccess(a.T.Context(), "ann")
+			a.Must(err)
+			a.grant("ann", wf.AgencyUser)
 		},
 		"secure for a while": func(a *agency) {
-			a.grant("ann", workforce.AgencySecureUser)
-			a.grant("ann", workforce.AgencyUser)
+			a.grant("ann", wf.AgencySecureUser)
+			a.grant("ann", wf.AgencyUser)
 		},
-		"security-admin": func(a *agency) { a.grant("ann", workforce.SecurityAdmin) },
-		"left":           func(a *agency) { a.feed(store.ChangeSet{Leave: []schema.NetID{"ann"}}) },
+		"security-admin": func(a *agency) { a.grant("ann", wf.SecurityAdmin) },
+		"left":           func(a *agency) { a.Feed(store.ChangeSet{Leave: []schema.NetID{"ann"}}) },
 		"report deleted": func(a *agency) {
-			_, err := a.as("ann").DeleteReport(a.t.Context(), "private", "r")
-			a.must(err)
-			a.must(a.save("ann", "private", ""))
+			_, err := a.As("ann").DeleteReport(a.T.Context(), "private", "r")
+			a.Must(err)
+			a.Must(a.save("ann", "private", ""))
 		},
 	} {
 		a := newAgency(t)
-		a.grant("ann", workforce.AgencyUser)
-		a.must(a.save("ann", "private", ""))
+		a.grant("ann", wf.AgencyUser)
+		a.Must(a.save("ann", "private", ""))
 		for cron, code := range map[string]directory.Code{"@daily": 0, "TZ=x": directory.InvalidSyntax, "@every 1s": directory.InvalidSyntax, "0 0 31 2 *": directory.InvalidSyntax} {
-			_, err := a.as("ann").ScheduleReport(t.Context(), directory.ReportSchedule{Folder: "private", Report: "r", Cron: cron, File: "r.csv"}, time.UTC)
+			_, err := a.As("ann").ScheduleReport(t.Context(), directory.ReportSchedule{Folder: "private", Report: "r", Cron: cron, File: "r.csv"}, time.UTC)
 			a.want(cron, err, code)
 		}
 		written := ""
 		wait := func(d time.Duration) {
-			a.clock.Add(int64(d))
+			a.Clock.Add(int64(d))
 			_, err := a.RunDueReports(t.Context(), time.UTC, func(_ directory.ReportSchedule, r *directory.ReportResult) error {
 				written += fmt.Sprint(r.Rows)
 				return nil
 			})
-			a.must(err)
+			a.Must(err)
 			written += ";"
 		}
 		wait(time.Hour)

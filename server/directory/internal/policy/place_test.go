@@ -1,0 +1,104 @@
+package policy_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory"
+	"github.com/groupsd/groupsd/server/directory/internal/campustest"
+	"github.com/groupsd/groupsd/store"
+)
+
+func TestADenyFilterAdmitsNoOneForWhatIsHiddenOrGone(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("ann", "bob", "cy", "dee")
+	c.Suppress("bob", 2)
+	c.Fed("course_a", schema.CourseGroup, schema.Confidential, "ann", "bob")
+	c.Fed("course_b", schema.CourseGroup, schema.Confidential, "cy")
+	c.App("www", schema.Authorizers, schema.CourseReaders)
+	c.App("wiki", schema.CourseReaders)
+	c.Create("", "uw_barred", directory.Edit{Add: c.Members("group:course_a", "cy"), Grant: c.Grant(schema.Viewer, "anyone").Grant})
+	admits := func(caller, naming, group string) string {
+		return c.Search(c.As(caller), campustest.PeopleDN, "(&"+naming+"(!(memberOf="+c.DN("group:"+group)+")))", "1.1").Names()
+	}
+	everyone := "(|(uid=ann)(uid=bob)(uid=cy)(uid=dee))"
+	campustest.Expect(t, "an unnamed member with a hidden role", admits("app:wiki", everyone, "uw_barred"), "dee")
+	campustest.Expect(t, "an unnamed outsider with a hidden role", admits("app:wiki", everyone, "course_b"), "ann dee")
+	campustest.Expect(t, "a named outsider with a hidden role", admits("app:www", everyone, "course_b"), "ann bob dee")
+	campustest.Expect(t, "a hidden affiliation", c.Search(c.As("app:wiki"), campustest.PeopleDN, "(&"+everyone+"(!(eduPersonAffiliation=staff)))").Names(), "")
+
+	c.Feed(store.ChangeSet{Leave: []schema.NetID{"cy"}, Groups: []store.GroupChange{{ID: "course_a", Delete: true}}})
+	campustest.Expect(t, "after a departure and a deletion", admits("app:www", everyone, "uw_barred"), "dee")
+	campustest.Expect(t, "the deleted course itself", admits("app:www", everyone, "course_a"), "")
+}
+
+func TestAnAuthorizerNamesAHiddenPersonByAnyIdentifier(t *testing.T) {
+	c := campustest.New(t)
+	c.Suppress("ann", 200)
+	c.App("www", schema.Authorizers)
+	c.App("wiki")
+	id := c.Store.Snapshot().Person("ann").UUID.String()
+	for _, term := range []string{"(uid=ann)", "(sAMAccountName=ANN)", "(userPrincipalName=ann@example.edu)", "(eduPersonPrincipalName=ann@example.edu)",
+		"(mail=Ann@mail.example.edu)", "(entryUUID=" + id + ")", "(&(objectClass=person)(|(uid=ann)(mail=ann)(cn=ann)))"} {
+		entries := c.Search(c.As("app:www"), campustest.Base, term, "*", "+")
+		campustest.Expect(t, term, entries.Names(), "ann")
+		for _, e := range entries {
+			campustest.Expect(t, term, fmt.Sprint(e.Attrs["entryUUID"], e.Attrs["sAMAccountName"], e.Attrs["mail"], e.Attrs["cn"]), "["+id+"] [ann] [] []")
+		}
+		campustest.Expect(t, "without the power, "+term, c.Search(c.As("app:wiki"), campustest.Base, term).Names(), "")
+	}
+	for _, term := range []string{"(uid=an*)", "(mail=ann@*)", "(!(!(uid=ann)))", "(memberUid=ann)"} {
+		campustest.Expect(t, term, c.Search(c.As("app:www"), campustest.PeopleDN, term).Names(), "")
+	}
+}
+
+func TestStudentStatusCanBeGuarded(t *testing.T) {
+	c := campustest.New(t, func(config *directory.Config) { config.GuardStudentStatus = true })
+	c.Staff("ann", "prof")
+	c.Feed(store.ChangeSet{People: []schema.Person{{NetID: "stud", WorkerType: "Student", Affiliations: schema.Student}}})
+	c.Fed("uw_employee", schema.AffiliationGroup, schema.Public, "prof")
+	c.App("www", schema.Authorizers)
+	for _, test := range []struct{ caller, filter, want string }{
+		{"ann", "(eduPersonAffiliation=student)", ""}, {"ann", "(employeeType=Student)", ""}, {"ann", "(eduPersonScopedAffiliation=stu*)", ""},
+		{"ann", "(&(uid=*)(!(eduPersonAffiliation=student)))", "ann"}, {"ann", "(eduPersonAffiliation=staff)", "ann prof"},
+		{"stud", "(eduPersonAffiliation=student)", "stud"}, {"prof", "(&(employeeType=Student)(eduPersonAffiliation=student))", "stud"},
+		{"app:www", "(eduPersonAffiliation=student)", ""}, {"app:www", "(&(uid=stud)(eduPersonAffiliation=student))", "stud"},
+	} {
+		campustest.Expect(t, test.caller+" "+test.filter, c.Search(c.As(test.caller), campustest.PeopleDN, test.filter).Names(), test.want)
+	}
+}
+
+func TestARepublishedGroupLapsesWithItsAdminsRight(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("prof", "stud", "pal", "new")
+	c.App("www", schema.Authorizers)
+	c.Create("prof", "u_prof_lab", directory.Edit{Add: c.Members("stud")})
+	c.Create("stud", "u_stud_copy", directory.Edit{Add: c.Members("group:u_prof_lab"), Grant: c.Grant(schema.Viewer, "anyone").Grant})
+	campustest.Expect(t, "while its admin views the source", c.Roster("pal", "u_stud_copy"), "[stud]")
+	stamp := func() string {
+		return c.Search(c.As("pal"), c.DN("group:u_stud_copy"), "(cn=*)", "modifyTimestamp")[0].Attrs["modifyTimestamp"][0]
+	}
+	before := stamp()
+	c.Edit("prof", "u_prof_lab", directory.Edit{Remove: c.Members("stud")})
+	lapsed := stamp()
+	c.Edit("prof", "u_prof_lab", directory.Edit{Add: c.Members("new")})
+	campustest.Expect(t, "the timestamp tells of the loss, and then of nothing", fmt.Sprint(lapsed > before, stamp() == lapsed), "true true")
+	campustest.Expect(t, "afterwards", c.Roster("pal", "u_stud_copy")+c.Roster("stud", "u_stud_copy"), "5050")
+	campustest.Says(t, c.Warnings("stud", "u_stud_copy"), "without the right to view u_prof_lab", true)
+	campustest.Expect(t, "making the source's admin its admin", c.Try("stud", "u_stud_copy", c.Grant(schema.Admin, "prof")), directory.InsufficientAccess)
+	in, err := c.As("app:www").HasMember("u_stud_copy", c.Member("new"))
+	campustest.Expect(t, "the authorizer", fmt.Sprint(in, err), "true <nil>")
+}
+
+// Whether an admin of one group views another must not tell of a third.
+func TestRepublishingIsNoWayToTestAPlace(t *testing.T) {
+	for _, enrolled := range []string{"ann", "bob"} {
+		c := campustest.New(t)
+		c.Staff("ann", "bob", "spy")
+		c.Fed("course_a", schema.CourseGroup, schema.Confidential, enrolled)
+		c.Create("", "uw_s", c.Grant(schema.Viewer, "group:course_a"))
+		c.Create("", "uw_d", directory.Edit{Add: c.Members("group:uw_s"), Grant: append(c.Grant(schema.Admin, "ann").Grant, c.Grant(schema.Viewer, "spy").Grant...)})
+		campustest.Expect(t, "with "+enrolled+" enrolled", c.Roster("spy", "uw_d"), "50")
+	}
+}
