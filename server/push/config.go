@@ -8,6 +8,7 @@ import (
 	"github.com/go-ldap/ldap/v3"
 	"github.com/robfig/cron/v3"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/internal/remote"
@@ -44,7 +45,7 @@ func DefaultConfig() Config {
 		Config:     remote.Config{Timeout: schema.Duration(2 * time.Minute)},
 		Continuous: true, Pause: schema.Duration(time.Second), Retry: schema.Duration(30 * time.Second),
 		Reconcile: "30 4 * * *", BatchSize: 500,
-		Guards: Guards{MaxRemovedPercent: 10, MaxGroupLossPercent: 30, LargeGroup: 200, MinItems: 20},
+		Guards: Guards(hold.DefaultLimits()),
 	}
 }
 

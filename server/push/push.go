@@ -42,6 +42,7 @@ type Pusher struct {
 	log       zerolog.Logger
 	started   time.Time
 	turn      *semaphore.Weighted
+	author    store.Author
 }
 
 // New returns a pusher for a valid Config. It connects only when it has work.
@@ -49,6 +50,7 @@ func New(st *store.Store, d *directory.Directory, opts Options) *Pusher {
 	return &Pusher{
 		store: st, directory: d, config: opts.Config, dialer: remote.NewDialer(opts.Config.Config, opts.Dir),
 		zone: cmp.Or(opts.Zone, time.Local), log: opts.Log, started: st.Now(), turn: semaphore.NewWeighted(1),
+		author: store.Author{Process: Name},
 	}
 }
 
@@ -72,8 +74,9 @@ func (p *Pusher) Reconcile(ctx context.Context, dryRun bool) (*Report, error) {
 
 type mode struct {
 	full, dryRun bool
-	retry        bool // try the refused groups again, even if nothing has changed
-	approve      bool // let the held removals through
+	retry        bool   // try the refused groups again, even if nothing has changed
+	approve      bool   // let the held removals through
+	reviewed     string // the ID of their hold, if the reviewer gave one
 }
 
 func (p *Pusher) pushInTurn(ctx context.Context, m mode) (*Report, error) {
@@ -90,9 +93,6 @@ const idleEntries = 200
 
 // push returns a nil report if there was nothing to compare.
 func (p *Pusher) push(ctx context.Context, m mode) (*Report, error) {
-	if !p.config.Enabled() {
-		return nil, errors.New("there is nowhere to push to: [push] in groupsd.toml has no urls")
-	}
 	// Unlike Store.Snapshot, this is never ahead of the log.
 	snap, err := p.store.Update(ctx, func(*store.Snapshot) (*store.ChangeSet, error) { return nil, nil })
 	if err != nil {
@@ -101,6 +101,14 @@ func (p *Pusher) push(ctx context.Context, m mode) (*Report, error) {
 	r := &run{Pusher: p, mode: m}
 	if r.state, err = stateOf(snap); err != nil {
 		return nil, err
+	}
+	if r.approve {
+		if r.reason, err = r.state.Approve(owner, r.reviewed); err != nil {
+			return nil, err
+		}
+	}
+	if !p.config.Enabled() {
+		return nil, errors.New("there is nowhere to push to: [push] in groupsd.toml has no urls")
 	}
 	if r.outlet, r.due, err = p.changes(snap, &r.state); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package push
 
 import (
+	"errors"
 	"path/filepath"
 	"reflect"
 	"testing"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/store"
@@ -150,5 +152,33 @@ func TestGuards(t *testing.T) {
 		if reasons := DefaultConfig().Guards.judge(c.removals, c.whole); (len(reasons) > 0) != c.held {
 			t.Errorf("%s: reasons %q", name, reasons)
 		}
+	}
+}
+
+func TestAHoldShownDuringAPushIsTheOnlyOneToApprove(t *testing.T) {
+	f := newFixture(t, nil)
+	s, err := stateOf(f.store.Snapshot())
+	must(t, err)
+	s.Hold = &Hold{ID: "first"}
+	must(t, f.save(t.Context(), s, []*Change{{Name: "course_a"}}, ""))
+
+	// A push that has the turn, and has read the state, replaces the hold after it is shown.
+	must(t, f.turn.Acquire(t.Context(), 1))
+	review, err := f.Show(t.Context())
+	must(t, err)
+	if review.ID != "first" || review.Removals[0].Name != "course_a" {
+		t.Errorf("shown: %+v", review)
+	}
+	s.Hold = &Hold{ID: "second"}
+	must(t, f.save(t.Context(), s, []*Change{{Name: "course_b"}}, ""))
+	f.turn.Release(1)
+
+	if _, err := f.Approve(t.Context(), ""); !errors.Is(err, hold.ErrReplaced) {
+		t.Errorf("approving a hold that no one saw: %v", err)
+	}
+	// With no target to reach, an approval fails and the hold goes on waiting.
+	_, err = f.Approve(t.Context(), "second")
+	if waiting, _ := Held(f.store.Snapshot()); err == nil || waiting == nil {
+		t.Errorf("an approval that could not be pushed gave %v and left %+v", err, waiting)
 	}
 }

@@ -1,11 +1,12 @@
 package push
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
+	"io"
 
 	"github.com/google/uuid"
+
+	"github.com/groupsd/groupsd/internal/hold"
 )
 
 // removalsOf returns the parts of changes that take something away, other than settled deletions.
@@ -42,11 +43,12 @@ func except(changes, removals []*Change) (rest []*Change) {
 	return rest
 }
 
-// digest names a list of removals.
-func digest(removals []*Change) string {
-	sum := sha256.New()
-	for _, r := range removals {
-		fmt.Fprintf(sum, "%s %s %q\n", r.UUID, r.Action, r.Remove)
-	}
-	return hex.EncodeToString(sum.Sum(nil)[:6])
+func fingerprint(removals []*Change) string {
+	id, _ := hold.Fingerprint(func(w io.Writer) error {
+		for _, r := range removals {
+			fmt.Fprintf(w, "%s %s %q\n", r.UUID, r.Action, r.Remove)
+		}
+		return nil
+	})
+	return id
 }

@@ -16,10 +16,12 @@ type run struct {
 	state  state
 	outlet *directory.Outlet
 	due    *directory.OutletChanges
+	// reason is logged with the state.
+	reason string
 }
 
 func (r *run) compare(ctx context.Context) (*Report, error) {
-	held, err := r.removals(&r.state)
+	held, err := r.removals()
 	if err != nil {
 		return nil, err
 	}
@@ -48,16 +50,10 @@ func (r *run) compare(ctx context.Context) (*Report, error) {
 		r.state.Census, r.state.Place, r.state.Missing, r.state.Reconciled = read, r.place(), len(report.Missing), r.store.Now()
 	}
 	var newlyHeld []*Change
-	reason := ""
-	if r.approve {
-		reason = "approved hold " + r.state.Hold.ID
-	}
 	if withHeld {
 		changes, newlyHeld = r.guard(changes, held)
 	}
-	if r.state.Hold.standing() {
-		report.Hold = r.state.Hold
-	}
+	report.Hold = r.state.Waiting()
 	if r.dryRun {
 		report.Changes = changes
 		return report, nil
@@ -73,7 +69,7 @@ func (r *run) compare(ctx context.Context) (*Report, error) {
 	}
 	r.state.Problems, r.state.Unsure = report.Problems, false
 	r.state.Census.follow(report.Changes)
-	return report, r.save(ctx, r.state, newlyHeld, reason)
+	return report, r.save(ctx, r.state, newlyHeld, r.reason)
 }
 
 // groups returns those to compare, nil for all, and whether all the held ones are among them.
@@ -102,7 +98,7 @@ func (r *run) guard(changes, held []*Change) (allowed, newlyHeld []*Change) {
 	removals := removalsOf(changes, r.due.Settled)
 	fresh := except(removals, held)
 	if r.approve {
-		removals, r.state.Hold, r.state.Shown = fresh, nil, ""
+		removals = fresh
 	}
 	reasons := judge(removals)
 	switch hold := r.state.Hold; {
@@ -114,7 +110,7 @@ func (r *run) guard(changes, held []*Change) (allowed, newlyHeld []*Change) {
 		hold.Rejected = hold.Rejected && !r.full
 		return except(changes, except(removals, fresh)), nil
 	}
-	r.state.Hold = &Hold{ID: digest(removals), Started: r.store.Now().UTC(), Reasons: reasons}
+	r.state.Hold = &Hold{ID: fingerprint(removals), Started: r.store.Now().UTC(), Reasons: reasons}
 	return except(changes, removals), removals
 }
 

@@ -66,7 +66,7 @@ func (p *Pusher) logReport(r *Report, before *state) {
 			p.log.Warn().Str("group", problem.Name).Msg("push refused; 'groupsd push' gives the cause")
 		}
 	}
-	if r.Hold != nil && (r.Full || !before.Hold.standing() || before.Hold.ID != r.Hold.ID) {
+	if r.Hold != nil && (r.Full || before.Waiting() == nil || before.Hold.ID != r.Hold.ID) {
 		p.log.Warn().Str("hold", r.Hold.ID).Strs("reasons", r.Hold.Reasons).Msg("push held; see 'groupsd held show push'")
 	}
 }

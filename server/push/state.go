@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/store"
 )
@@ -36,9 +37,7 @@ type state struct {
 	// Problems are behind the position, and are tried again.
 	Problems []Problem `json:"problems,omitempty"`
 
-	Hold *Hold `json:"hold,omitempty"`
-	// Shown is the ID of the hold that was last shown.
-	Shown string `json:"shown,omitempty"`
+	hold.Slot
 }
 
 func stateOf(snap *store.Snapshot) (state, error) {
@@ -46,34 +45,45 @@ func stateOf(snap *store.Snapshot) (state, error) {
 	return s, err
 }
 
-// save stores the state, with the removals of a new hold.
-func (p *Pusher) save(ctx context.Context, s state, held []*Change, reason string) error {
+// amend edits the latest state in one update of the store.
+func (p *Pusher) amend(ctx context.Context, edit func(*state, *store.ChangeSet) (changed bool, err error)) error {
 	_, err := p.store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		old, err := stateOf(snap)
-		if err != nil || reflect.DeepEqual(old, s) {
+		s, err := stateOf(snap)
+		if err != nil {
 			return nil, err
 		}
-		c := &store.ChangeSet{Author: store.Author{Process: Name}, Reason: reason}
-		if held != nil {
-			if err := heldRemovals.Put(c, Name, held); err != nil {
-				return nil, err
-			}
-		} else if s.Hold == nil && old.Hold != nil {
-			heldRemovals.Delete(c, Name)
+		c := &store.ChangeSet{Author: p.author}
+		if changed, err := edit(&s, c); err != nil || !changed {
+			return nil, err
 		}
 		return c, states.Put(c, Name, s)
 	})
 	return err
 }
 
+// save stores the state that a push leaves, with the removals of a new hold. Only an approval has a reason.
+func (p *Pusher) save(ctx context.Context, s state, held []*Change, reason string) error {
+	return p.amend(ctx, func(stored *state, c *store.ChangeSet) (changed bool, err error) {
+		if s.Hold != nil && reason == "" {
+			s.Shown = stored.Shown // a hold may have been shown while the push ran
+		}
+		if held != nil {
+			err = heldRemovals.Put(c, Name, held)
+		} else if s.Hold == nil && stored.Hold != nil {
+			heldRemovals.Delete(c, Name)
+		}
+		changed = !reflect.DeepEqual(*stored, s)
+		*stored, c.Reason = s, reason
+		return changed, err
+	})
+}
+
 // markUnsure makes the next push a full one, unless this one gets to its end.
 func (p *Pusher) markUnsure(ctx context.Context) error {
-	s, err := stateOf(p.store.Snapshot())
-	if err != nil {
-		return err
-	}
-	s.Unsure = true
-	return p.save(ctx, s, nil, "")
+	return p.amend(ctx, func(s *state, _ *store.ChangeSet) (changed bool, _ error) {
+		changed, s.Unsure = !s.Unsure, true
+		return changed, nil
+	})
 }
 
 // changes returns what the copy may lack.
@@ -102,6 +112,8 @@ type Status struct {
 	Missing int
 	// Refused counts the groups whose change the target refuses.
 	Refused int
+	// Hold is the one that waits, or the rejected one whose removals stay unmade.
+	Hold *Hold
 }
 
 // Status reads only the store, so any node gives the same answer.
@@ -111,7 +123,7 @@ func (p *Pusher) Status() (Status, error) {
 	if err != nil {
 		return Status{}, err
 	}
-	status := Status{Held: s.Hold.standing(), Reconciled: s.Reconciled, Missing: s.Missing, Refused: len(s.Problems)}
+	status := Status{Held: s.Waiting() != nil, Hold: s.Hold, Reconciled: s.Reconciled, Missing: s.Missing, Refused: len(s.Problems)}
 	_, changes, err := p.changes(snap, &s)
 	if err == nil && !changes.Any() {
 		return status, nil
