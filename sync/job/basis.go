@@ -1,14 +1,13 @@
 package job
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/fnv"
 	"io"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/internal/mark"
@@ -104,14 +103,15 @@ func (b basis) differs(now basis, change *store.ChangeSet) string {
 
 // digest names a change by its content, apart from its date.
 func digest(change *store.ChangeSet) (string, error) {
-	sum := sha256.New()
-	encoder := json.NewEncoder(sum)
-	err := errors.Join(encodeEach(encoder, change.Retire), encodeEach(encoder, change.People), encodeEach(encoder, change.Leave),
-		encodeEach(encoder, change.Groups), encodeEach(encoder, change.Rows))
-	if len(change.Renames) > 0 { // a hold without any keeps its ID across an upgrade
-		err = errors.Join(err, encodeEach(encoder, change.Renames))
-	}
-	return hex.EncodeToString(sum.Sum(nil)[:6]), err
+	return hold.Fingerprint(func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		err := errors.Join(encodeEach(encoder, change.Retire), encodeEach(encoder, change.People), encodeEach(encoder, change.Leave),
+			encodeEach(encoder, change.Groups), encodeEach(encoder, change.Rows))
+		if len(change.Renames) > 0 { // a hold without any keeps its ID across an upgrade
+			err = errors.Join(err, encodeEach(encoder, change.Renames))
+		}
+		return err
+	})
 }
 
 func encodeEach[T any](encoder *json.Encoder, items []T) error {

@@ -3,6 +3,7 @@ package job
 import (
 	"fmt"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/schema"
 )
 
@@ -28,8 +29,8 @@ func (g Guards) judgeGrowth(p *Plan) (reasons []string) {
 			reasons = append(reasons, fmt.Sprintf("%s (the limit is %v%% more)", growth, g.MaxGroupGrowthPercent))
 		}
 	}
-	if more := len(reasons) - maxGroupReasons; more > 0 {
-		reasons = append(reasons[:maxGroupReasons], fmt.Sprintf("it would grow %d further groups past a limit", more))
+	if more := len(reasons) - hold.MaxNamed; more > 0 {
+		reasons = append(reasons[:hold.MaxNamed], fmt.Sprintf("it would grow %d further groups past a limit", more))
 	}
 	return reasons
 }

@@ -6,15 +6,16 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/internal/mark"
 )
 
 // The refusals of a review.
 var (
-	ErrNotHeld  = errors.New("has no held run")
-	ErrReplaced = errors.New("a later run has replaced the hold")
-	ErrConflict = errors.New("the held change no longer fits the store")
+	ErrNotHeld  = hold.ErrNotHeld
+	ErrReplaced = hold.ErrReplaced
+	ErrConflict = hold.ErrConflict
 )
 
 var (
@@ -38,18 +39,15 @@ func dropHold(change *store.ChangeSet, name string, state *record) {
 	state.Hold, state.Shown, state.feeds.Held = nil, "", nil
 }
 
-// heldState returns the state of a job that has a hold. id, if not empty, must be the hold's.
-func heldState(snap *store.Snapshot, name, id string) (record, error) {
-	state, err := recordOf(snap, name)
-	switch {
-	case err != nil:
-		return state, err
-	case state.Hold == nil:
-		return state, fmt.Errorf("%s %w", name, ErrNotHeld)
-	case id != "" && id != state.Hold.HoldID:
-		return state, fmt.Errorf("%s: %w %.20s; show the new one first", name, ErrReplaced, id)
+func ownerOf(name string) hold.Owner { return hold.Owner{Name: name, Holds: "run"} }
+
+// slot returns the state's hold, to be reviewed. A job stores it as the report of the run.
+func (s State) slot() *hold.Slot {
+	slot := &hold.Slot{Shown: s.Shown}
+	if h := s.Hold; h != nil {
+		slot.Hold = &hold.Record{ID: h.HoldID, Started: h.Started, Reasons: h.Reasons}
 	}
-	return state, nil
+	return slot
 }
 
 func heldChange(s *store.Store, name string) (*store.ChangeSet, error) {
@@ -66,17 +64,22 @@ func Show(ctx context.Context, s *store.Store, name string) (*Review, error) {
 	var before *store.Snapshot
 	var held *store.ChangeSet
 	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		state, err := heldState(snap, name, "")
+		state, err := recordOf(snap, name)
+		if err != nil {
+			return nil, err
+		}
+		slot := state.slot()
+		news, err := slot.Show(ownerOf(name))
 		if err != nil {
 			return nil, err
 		}
 		if held, err = heldChange(s, name); err != nil {
 			return nil, err
 		}
-		if report, before = *state.Hold, snap; state.Shown == state.Hold.HoldID {
+		if report, before = *state.Hold, snap; !news {
 			return nil, nil
 		}
-		state.Shown = state.Hold.HoldID
+		state.Shown = slot.Shown
 		change := &store.ChangeSet{Author: held.Author}
 		return change, state.put(change, name)
 	})
@@ -96,10 +99,11 @@ func Show(ctx context.Context, s *store.Store, name string) (*Review, error) {
 func Approve(ctx context.Context, s *store.Store, name, id string, by store.Author) (*Report, error) {
 	var report *Report
 	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		state, err := heldState(snap, name, id)
-		if err == nil && id == "" {
-			state, err = heldState(snap, name, state.Shown)
+		state, err := recordOf(snap, name)
+		if err != nil {
+			return nil, err
 		}
+		reason, err := state.slot().Approve(ownerOf(name), id)
 		if err != nil {
 			return nil, err
 		}
@@ -129,7 +133,7 @@ func Approve(ctx context.Context, s *store.Store, name, id string, by store.Auth
 			change.LeftOn = change.LeftOn.Add(max(0, s.Now().Sub(report.Started).Truncate(24*time.Hour)))
 		}
 		change.Author.Subject, change.Author.Via = by.Subject, by.Via
-		change.Reason = "approved hold " + report.HoldID
+		change.Reason = reason
 		state.Current = report.Started
 		state.feeds.approve(report.AsOf)
 		return change, settle(change, name, state, Approved)
@@ -140,11 +144,14 @@ func Approve(ctx context.Context, s *store.Store, name, id string, by store.Auth
 // Reject discards a job's hold. id, if not empty, must be the hold's.
 func Reject(ctx context.Context, s *store.Store, name, id string, by store.Author) error {
 	_, err := s.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		state, err := heldState(snap, name, id)
+		state, err := recordOf(snap, name)
 		if err != nil {
 			return nil, err
 		}
-		change := &store.ChangeSet{Author: by, Reason: "rejected hold " + state.Hold.HoldID}
+		change := &store.ChangeSet{Author: by}
+		if change.Reason, err = state.slot().Reject(ownerOf(name), id); err != nil {
+			return nil, err
+		}
 		return change, settle(change, name, state, Rejected)
 	})
 	return err

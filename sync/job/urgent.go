@@ -28,7 +28,7 @@ func (u *Urgent) Count(what string, count int) {
 
 // Harmful reports whether a loss given to [Plan.CountHarm] is itself a reason for the hold.
 func (u *Urgent) Harmful(part, whole int) bool {
-	return u.guards.passes(part, whole, u.guards.MaxRemovedPercent)
+	return u.guards.limits().Passed(part, whole, u.guards.MaxRemovedPercent)
 }
 
 // haste is the urgent part of a held run, and the state that it leaves.
