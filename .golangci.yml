@@ -172,6 +172,16 @@ linters:
             - {pkg: github.com/groupsd/groupsd/cmd/groupsd/internal/cli, desc: imports run from cli to demo to daemon to site}
             - {pkg: github.com/spf13/, desc: only cli knows flags}
             - {pkg: flag$, desc: only cli knows flags}
+        hold:
+          list-mode: lax
+          files: ["${config-path}/internal/hold/**", "!$test"]
+          deny:
+            - {pkg: github.com/groupsd/groupsd/, desc: a hold knows nothing of what is held}
+        push-targets:
+          list-mode: lax
+          files: ["${config-path}/cmd/groupsd/internal/cli/**", "!$test"]
+          deny:
+            - {pkg: github.com/groupsd/groupsd/server/push, desc: commands know a push target only as a site.Job}
         below-demo:
           list-mode: lax
           files: ["${config-path}/cmd/groupsd/internal/**", "!${config-path}/cmd/groupsd/internal/cli/**", "!${config-path}/cmd/groupsd/internal/demo/**", "!$test"]

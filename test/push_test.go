@@ -189,6 +189,38 @@ func testPushHolds(t *testing.T, dc *domain) {
 	s.settle(contents{"hd_other": "prof"})
 }
 
+func testPushHoldOnThePage(t *testing.T, dc *domain) {
+	s := newPushSite(t, dc, "pg")
+	s.group("pg_crowd", crowd(0, crowdSize)...)
+	s.Run("group", "add", string(schema.Admins), "staff")
+	staff := s.Person("staff")
+	s.Serve()
+	everyone := contents{"pg_crowd": crowdWords(0, crowdSize)}
+	s.settle(everyone)
+	b := startBrowser(t, s.Site)
+	b.open("/").fill("netid", "staff").enter("[name=password]", staff.Password)
+	b.open("/jobs").says("push", "current", "!Review")
+	remove := func(from, end int) {
+		s.Run(append([]string{"group", "remove", "pg_crowd"}, crowd(from, end)...)...)
+		s.settle(everyone)
+	}
+
+	remove(0, 20)
+	s.Try("status").Want(0).Says("it would remove 20 of 45 memberships")
+	b.open("/jobs").says("held", "20 of 45").click(`[href="/jobs/push/hold"]`).says("Only these removals wait", "pg_crowd", "remove 20").fits("push-hold")
+	remove(20, 40)
+	b.click("[value=approve]").says("a later run has replaced the hold")
+	b.open("/jobs/push/hold").click("[value=reject]").says("Rejected", "rejected", "!Review")
+	s.want(everyone)
+
+	s.Try("push").Want(3)
+	s.relay.CutAfter(0)
+	b.open("/jobs/push/hold").click("[value=approve]").says(s.relay.Addr, "!Approved")
+	s.relay.Heal()
+	b.open("/jobs/push/hold").says("remove 40").click("[value=approve]").says("Approved and applied", "!Review")
+	s.want(contents{"pg_crowd": crowdWords(40, crowdSize)})
+}
+
 func testPushOutage(t *testing.T, dc *domain) {
 	s := newPushSite(t, dc, "ot")
 	s.group("ot_a", "prof")

@@ -29,6 +29,7 @@ func TestSamba(t *testing.T) {
 		"push privacy":          testPushPrivacy,
 		"push names":            testPushNames,
 		"push holds":            testPushHolds,
+		"push hold on the page": testPushHoldOnThePage,
 		"push outage":           testPushOutage,
 		"push cut short":        testPushCutShort,
 		"push schedule":         testPushSchedule,

@@ -40,7 +40,7 @@ func TestVerdictCountsTheGroupsThatItDoesNotName(t *testing.T) {
 	v.Removal("it would remove %s people", 30, 25)
 	v.GroupLoss("it would take %s from %s", 199, 199, "small")
 	for i := range MaxNamed + 2 {
-		v.GroupLoss("it would take %s from %s", 61, 200, fmt.Sprint("100%s-", i))
+		v.GroupLoss("it would take %s from %s", 61, 200, fmt.Sprintf("100%%s-%d", i))
 	}
 	got := v.Reasons()
 	if len(got) != MaxNamed+2 || !slices.Equal([]string{got[0], got[1], got[MaxNamed+1]}, []string{

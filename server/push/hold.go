@@ -23,6 +23,9 @@ func Held(snap *store.Snapshot) (*Hold, error) {
 type Review struct {
 	*Hold
 	Removals []*Change `json:"removals"`
+	// Groups and Memberships count what the target holds of ours.
+	Groups      int `json:"groups"`
+	Memberships int `json:"memberships"`
 }
 
 // removals returns those of the stored hold, or none.
@@ -42,7 +45,7 @@ func (p *Pusher) As(reviewer store.Author) *Pusher {
 func (p *Pusher) Show(ctx context.Context) (review Review, err error) {
 	err = p.amend(ctx, func(s *state, _ *store.ChangeSet) (changed bool, err error) {
 		if changed, err = s.Show(owner); err == nil {
-			review.Hold = s.Hold
+			review.Hold, review.Groups, review.Memberships = s.Hold, s.Census.Groups, s.Census.Memberships
 			review.Removals, err = p.removals()
 		}
 		return changed, err

@@ -105,7 +105,9 @@ func (p *Pusher) place() string { return fmt.Sprintf("%q %q", p.config.OU, p.con
 // Status tells how the copy stands.
 type Status struct {
 	// Lag is the age of the oldest change that has yet to be pushed, held and refused ones aside.
-	Lag        time.Duration
+	Lag time.Duration
+	// Behind is set if there is such a change.
+	Behind     bool
 	Held       bool
 	Reconciled time.Time
 	// Missing counts the people who had no account then.
@@ -132,7 +134,7 @@ func (p *Pusher) Status() (Status, error) {
 	if err == nil && !changes.Since.IsZero() {
 		since = changes.Since
 	}
-	status.Lag = max(p.store.Now().Sub(since), 0)
+	status.Lag, status.Behind = max(p.store.Now().Sub(since), 0), true
 	return status, err
 }
 

@@ -1,4 +1,4 @@
-// Package jobs describes the sync jobs to the pages, which know nothing of how they run.
+// Package jobs describes the syncs and the push targets to the pages, which know nothing of how they run.
 package jobs
 
 import (
@@ -42,6 +42,9 @@ type Hold struct {
 	Job, ID string
 	Ran     time.Time
 	Reasons []string
+	// Meanwhile tells what is in force while it waits, and OnApproval what approving does.
+	Meanwhile, OnApproval string
+
 	Notes   []string
 	Effects []string // on groups that are kept by hand
 	Tallies []Tally
@@ -56,7 +59,7 @@ type Tally struct {
 
 // Change is what a held run would do to one person or group.
 type Change struct {
-	Action  string // add, change, remove or retire
+	Action  string // such as add, change or remove
 	Kind    string // person or group
 	Name    string
 	Details []string

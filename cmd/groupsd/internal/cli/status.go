@@ -94,10 +94,16 @@ func (s *session) statusRow(status site.JobStatus) []string {
 		note = status.Hold.Reasons[0]
 	case last.Result == job.Failed:
 		note = last.Error
+	case len(status.Notes) > 0:
+		note = strings.Join(status.Notes, "; ")
 	case invalid+warnings > 0:
 		note = fmt.Sprintf("invalid rows: %d, warnings: %d", invalid, warnings)
 	}
-	return []string{status.Job, s.campusTime(last.Started), string(last.Result), age, note}
+	ran := "never"
+	if !last.Started.IsZero() {
+		ran = s.campusTime(last.Started)
+	}
+	return []string{status.Job, ran, string(last.Result), age, note}
 }
 
 func (s *session) printFeeds(statuses []site.JobStatus) {

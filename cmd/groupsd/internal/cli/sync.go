@@ -47,7 +47,10 @@ func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	jobs, err := chooseJobs(runner, names...)
+	jobs, err := runner.Choose(names...)
+	if errors.Is(err, job.ErrUnknownJob) {
+		return usageErrorf("%w", err)
+	}
 	if err != nil {
 		return err
 	}
@@ -81,14 +84,6 @@ func (s *session) sync(names []string, opts job.Options, asJSON bool) error {
 	return err
 }
 
-func chooseJobs(runner *job.Runner, names ...string) ([]job.Job, error) {
-	jobs, err := runner.Choose(names...)
-	if errors.Is(err, job.ErrUnknownJob) {
-		return nil, usageErrorf("%w", err)
-	}
-	return jobs, err
-}
-
 // outcomeOf ranks a failure above a hold.
 func outcomeOf(reports []*job.Report) error {
 	var troubles []string
@@ -100,7 +95,7 @@ func outcomeOf(reports []*job.Report) error {
 		case r.Result == job.Held && r.DryRun:
 			troubles = append(troubles, r.Job+" would be held")
 		case r.Result == job.Held:
-			troubles = append(troubles, fmt.Sprintf("%s is held; review it with 'groupsd held show %[1]s'", r.Job))
+			troubles = append(troubles, heldNotice(r.Job))
 		}
 	}
 	if len(troubles) == 0 {

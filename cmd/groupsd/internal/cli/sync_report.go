@@ -1,9 +1,6 @@
 package cli
 
 import (
-	"fmt"
-	"strings"
-
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
 	"github.com/groupsd/groupsd/sync/job"
 )
@@ -15,7 +12,7 @@ func (inv *invocation) printReport(r *job.Report) {
 		inv.notef("%s", remark)
 	}
 	inv.linef("%s: %s", r.Job, headlineOf(r))
-	inv.printAccount(r)
+	inv.printAccount(r.Reasons, site.Account(r))
 	inv.printSome(site.Effects(r), reviewNames, "--json")
 }
 
@@ -48,45 +45,9 @@ func headlineOf(r *job.Report) string {
 	return string(r.Result)
 }
 
-func (inv *invocation) printAccount(r *job.Report) {
-	for _, reason := range r.Reasons {
+func (inv *invocation) printAccount(reasons, account []string) {
+	for _, reason := range reasons {
 		inv.linef("  held because %s", reason)
 	}
-	for _, urgent := range r.AppliedAtOnce {
-		inv.linef("  %s, which do not wait: %d", urgent.What, urgent.Count)
-	}
-	for _, kind := range []struct {
-		name string
-		job.Tally
-	}{{"people", r.People}, {"groups", r.Groups}, {"memberships", r.Memberships}, {"records", r.Records}} {
-		if kind.Tally == (job.Tally{Before: kind.Before}) {
-			continue
-		}
-		counts := []string{fmt.Sprintf("%d added", kind.Added)}
-		if kind.Changed > 0 {
-			counts = append(counts, fmt.Sprintf("%d changed", kind.Changed))
-		}
-		counts = append(counts, fmt.Sprintf("%d removed", kind.Removed))
-		if kind.Expired > 0 {
-			counts = append(counts, fmt.Sprintf("%d expired", kind.Expired))
-		}
-		inv.linef("  %s: %s", kind.name, strings.Join(counts, ", "))
-	}
-	if r.LinksMoved > 0 {
-		inv.linef("  links: %d moved to a successor", r.LinksMoved)
-	}
-	if r.Renamed > 0 {
-		inv.linef("  NetIDs: %d changed", r.Renamed)
-	}
-	if r.Suppressions.Removed > 0 {
-		inv.linef("  suppressions: %d lifted", r.Suppressions.Removed)
-	}
-	for _, f := range r.Feeds {
-		if f.Invalid > 0 {
-			inv.linef("  skipped invalid rows of %s: %d", f.Name, f.Invalid)
-		}
-	}
-	for _, skip := range r.Skipped {
-		inv.linef("  skipped %s: %d", skip.What, skip.Count)
-	}
+	inv.printSome(account, len(account), "")
 }

@@ -32,7 +32,7 @@ func (c syncCollector) Collect(to chan<- prometheus.Metric) {
 	gauge := func(metric *prometheus.Desc, value float64, labels ...string) {
 		to <- prometheus.MustNewConstMetric(metric, prometheus.GaugeValue, value, labels...)
 	}
-	statuses, err := c.site.JobStatuses(c.site.Config)
+	statuses, err := c.site.SyncStatuses(c.site.Config)
 	if err != nil {
 		to <- prometheus.NewInvalidMetric(syncAgeMetric, err)
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/internal/hold"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web/jobs"
 	"github.com/groupsd/groupsd/store"
@@ -37,6 +37,7 @@ func (b jobBoard) Statuses(v *directory.View) ([]jobs.Status, error) {
 		if state.Hold != nil {
 			status.Notes = slices.Clone(state.Hold.Reasons)
 		}
+		status.Notes = append(status.Notes, state.Notes...)
 		if last := state.Last; last != nil {
 			status.Result, status.Ran = string(last.Result), last.Started
 			if last.Error != "" {
@@ -58,61 +59,49 @@ func (b jobBoard) Hold(ctx context.Context, v *directory.View, name string) (*jo
 	if _, err := v.AsJobReviewer(); err != nil {
 		return nil, err
 	}
-	r, err := b.site.ShowHeldSync(ctx, name)
+	j, err := b.site.Job(b.site.Config, name)
 	if err != nil {
 		return nil, reviewRefusal(err)
 	}
-	hold := &jobs.Hold{Job: r.Job, ID: r.HoldID, Ran: r.Started, Reasons: r.Reasons, Notes: Remarks(r.Report), Effects: Effects(r.Report)}
-	tally := func(what string, t job.Tally) {
-		if t != (job.Tally{Before: t.Before}) {
-			hold.Tallies = append(hold.Tallies, jobs.Tally{What: what, Before: t.Before, Added: t.Added, Changed: t.Changed, Removed: t.Removed + t.Expired})
-		}
+	r, err := j.Show(ctx)
+	if err != nil {
+		return nil, reviewRefusal(err)
 	}
-	tally("People", r.People)
-	tally("Groups", r.Groups)
-	tally("Members", r.Memberships)
-	tally("Records", r.Records)
-	tally("Privacy", r.Suppressions)
-	for _, c := range r.PersonChanges {
-		hold.Changes = append(hold.Changes, jobs.Change{Action: string(c.Action), Kind: "person", Name: string(c.NetID), Details: c.Fields})
+	shown := &jobs.Hold{
+		Job: name, ID: r.ID, Ran: r.Started, Reasons: r.Reasons, Meanwhile: r.Meanwhile, OnApproval: r.OnApproval,
+		Notes: r.Notes, Effects: r.Effects, Tallies: r.Tallies,
 	}
-	for _, c := range r.GroupChanges {
-		hold.Changes = append(hold.Changes, jobs.Change{Action: string(c.Action), Kind: "group", Name: string(c.ID), Details: detailsOf(c)})
+	for _, c := range r.Changes {
+		shown.Changes = append(shown.Changes, jobs.Change{Action: c.Action, Kind: c.Kind, Name: c.Name, Details: detailsOf(c)})
 	}
-	return hold, nil
+	return shown, nil
 }
 
-func detailsOf(c job.GroupChange) (details []string) {
-	if c.Action == job.Change && c.DisplayName != "" {
-		details = append(details, fmt.Sprintf("describe anew, as %q", c.DisplayName))
-	}
-	if c.Follows != "" {
-		details = append(details, "move a link to "+string(c.Follows))
-	}
-	list := func(verb string, ids []schema.NetID) {
-		if len(ids) > 0 {
-			details = append(details, fmt.Sprintf("%s %d: %s", verb, len(ids), strings.Trim(fmt.Sprint(ids), "[]")))
+func detailsOf(c Change) []string {
+	details := lines(slices.Concat(c.Fields, c.Details))
+	for _, l := range c.Lists {
+		between := " "
+		if l.Spaced {
+			between = "; "
+		}
+		if len(l.Names) > 0 {
+			details.addf("%s %d: %s", l.Verb, len(l.Names), strings.Join(l.Names, between))
 		}
 	}
-	list("remove", c.Removed)
-	list("add", c.Added)
-	list("make instructor", c.Promoted)
-	list("make student", c.Demoted)
 	return details
 }
 
 func (b jobBoard) Approve(ctx context.Context, v *directory.View, name, holdID string) error {
-	return settleHold(v, holdID, func(author store.Author) error {
-		_, err := b.site.ApproveHeldSync(ctx, name, holdID, author)
-		return err
-	})
+	return b.settle(ctx, v, name, holdID, Job.Approve)
 }
 
 func (b jobBoard) Reject(ctx context.Context, v *directory.View, name, holdID string) error {
-	return settleHold(v, holdID, func(author store.Author) error { return b.site.RejectHeldSync(ctx, name, holdID, author) })
+	return b.settle(ctx, v, name, holdID, Job.Reject)
 }
 
-func settleHold(v *directory.View, holdID string, settle func(store.Author) error) error {
+type decision = func(j Job, ctx context.Context, id string, by store.Author) (*Outcome, error)
+
+func (b jobBoard) settle(ctx context.Context, v *directory.View, name, holdID string, decide decision) error {
 	author, err := v.AsJobReviewer()
 	if err != nil {
 		return err
@@ -120,16 +109,27 @@ func settleHold(v *directory.View, holdID string, settle func(store.Author) erro
 	if holdID == "" { // which would stand for any hold
 		return &directory.Error{Code: directory.Unwilling, Message: "the form names no hold"}
 	}
-	return reviewRefusal(settle(author))
+	j, err := b.site.Job(b.site.Config, name)
+	if err != nil {
+		return reviewRefusal(err)
+	}
+	outcome, err := decide(j, ctx, holdID, author)
+	if err == nil && outcome.Unmade != nil {
+		return &directory.Error{Code: directory.Unwilling, Message: "approved, but not all was made: " + outcome.Unmade.Error()}
+	}
+	return reviewRefusal(err)
 }
 
 // reviewRefusal marks the errors that are for the reviewer to read.
 func reviewRefusal(err error) error {
+	_, ofTarget := errors.AsType[targetError](err)
 	switch {
-	case errors.Is(err, job.ErrNotHeld):
+	case errors.Is(err, hold.ErrNotHeld), errors.Is(err, job.ErrUnknownJob):
 		return &directory.Error{Code: directory.NoSuchObject, Message: err.Error()}
-	case errors.Is(err, job.ErrReplaced), errors.Is(err, job.ErrConflict):
+	case errors.Is(err, hold.ErrReplaced), errors.Is(err, hold.ErrConflict):
 		return &directory.Error{Code: directory.Unwilling, Message: err.Error()}
+	case ofTarget:
+		return &directory.Error{Code: directory.Unavailable, Message: err.Error()}
 	}
 	return err
 }

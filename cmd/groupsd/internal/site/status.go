@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
-	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -13,9 +12,12 @@ type JobStatus struct {
 	Job string `json:"job"`
 	job.State
 	// AgeSeconds is the age of the data that is served, if there is any: that of
-	// the last good run or, if greater, of a feed that has a max_age.
+	// the last good run or, if greater, of a feed that has a max_age. For a push it
+	// is that of the oldest change which the copy lacks.
 	AgeSeconds *int64    `json:"age_seconds,omitempty"`
 	Feeds      []FeedAge `json:"feeds,omitempty"`
+	// Notes tell what is amiss, beside what the last run reported.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // FeedAge tells of one feed behind the data that is served.
@@ -32,35 +34,24 @@ type FeedAge struct {
 // Stale reports whether the feed is past its max_age.
 func (f FeedAge) Stale() bool { return f.MaxAgeSeconds > 0 && f.AgeSeconds > f.MaxAgeSeconds }
 
-// JobStatuses tells of every job, from one moment.
-func (s *Site) JobStatuses(cfg *config.Config) ([]JobStatus, error) {
+// JobStatuses tells of every job that the site has set up, from one moment.
+func (s *Site) JobStatuses(cfg *config.Config) ([]JobStatus, error) { return s.statusesOf(s.jobs(cfg)) }
+
+// SyncStatuses is like JobStatuses, for the syncs alone.
+func (s *Site) SyncStatuses(cfg *config.Config) ([]JobStatus, error) {
+	return s.statusesOf(s.syncJobs(cfg))
+}
+
+func (s *Site) statusesOf(jobs []Job) (statuses []JobStatus, _ error) {
 	snap := s.Store.Snapshot()
-	var statuses []JobStatus
-	for _, j := range s.Runner(cfg).Jobs {
-		status, err := s.syncStatus(cfg, snap, j.Name())
+	for _, j := range jobs {
+		status, err := j.Status(snap)
 		if err != nil {
 			return nil, err
 		}
-		statuses = append(statuses, status)
-	}
-	return statuses, nil
-}
-
-func (s *Site) syncStatus(cfg *config.Config, snap *store.Snapshot, name string) (JobStatus, error) {
-	state, err := job.StateOf(snap, name)
-	status := JobStatus{Job: name, State: state}
-	if err != nil || state.Current.IsZero() {
-		return status, err
-	}
-	now := s.Store.Now()
-	since := func(t time.Time) int64 { return max(0, int64(now.Sub(t).Seconds())) }
-	status.AgeSeconds = new(since(state.Current))
-	times, err := job.FeedTimes(snap, name)
-	for _, t := range times {
-		feed := FeedAge{t.Feed, t.Name, t.Time, since(t.Time), int64(cfg.Feeds.MaxAgeOf(t.Feed).Seconds())}
-		if status.Feeds = append(status.Feeds, feed); feed.MaxAgeSeconds > 0 {
-			*status.AgeSeconds = max(*status.AgeSeconds, feed.AgeSeconds)
+		if status != nil {
+			statuses = append(statuses, *status)
 		}
 	}
-	return status, err
+	return statuses, nil
 }

@@ -43,7 +43,7 @@ func (v *visit) holdPage() error {
 			return !strings.Contains(strings.ToLower(c.Action+" "+c.Name+" "+strings.Join(c.Details, " ")), word)
 		})
 	}
-	v.render("hold", "Held sync: "+hold.Job, struct {
+	v.render("hold", "Held: "+hold.Job, struct {
 		*jobs.Hold
 		Page excerpt[jobs.Change]
 	}{hold, excerptOf(v, changes)})

@@ -55,33 +55,3 @@ func feedsOf(runner *job.Runner) (feeds []string) {
 	}
 	return feeds
 }
-
-// Remarks lists what should be mended in the feeds of a run.
-func Remarks(r *job.Report) (remarks []string) {
-	for _, f := range r.Feeds {
-		for _, note := range f.Notes {
-			remarks = append(remarks, "note: "+note.String())
-		}
-		for _, problem := range f.Problems {
-			remarks = append(remarks, "invalid: "+problem.String())
-		}
-		if more := f.Invalid - len(f.Problems); more > 0 {
-			remarks = append(remarks, fmt.Sprintf("invalid: %s: %d more rows", f.Name, more))
-		}
-	}
-	for _, warning := range r.Warnings {
-		remarks = append(remarks, "warning: "+warning)
-	}
-	if r.MoreWarnings > 0 {
-		remarks = append(remarks, fmt.Sprintf("warning: %d more", r.MoreWarnings))
-	}
-	return remarks
-}
-
-// Effects words what a run would do to the self-service groups.
-func Effects(r *job.Report) (lines []string) {
-	for _, e := range r.Effects {
-		lines = append(lines, fmt.Sprintf("self-service group %s has %d, would lose %d and gain %d", e.ID, e.Before, e.Lost, e.Gained))
-	}
-	return lines
-}
