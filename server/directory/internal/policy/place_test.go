@@ -27,6 +27,8 @@ func TestADenyFilterAdmitsNoOneForWhatIsHiddenOrGone(t *testing.T) {
 	campustest.Expect(t, "an unnamed outsider with a hidden role", admits("app:wiki", everyone, "course_b"), "ann dee")
 	campustest.Expect(t, "a named outsider with a hidden role", admits("app:www", everyone, "course_b"), "ann bob dee")
 	campustest.Expect(t, "a hidden affiliation", c.Search(c.As("app:wiki"), campustest.PeopleDN, "(&"+everyone+"(!(eduPersonAffiliation=staff)))").Names(), "")
+	campustest.Expect(t, "the presence of a hidden attribute", c.Search(c.As("app:wiki"), campustest.PeopleDN, "(&"+everyone+"(!(eduPersonAffiliation=*)))").Names(), "")
+	campustest.Expect(t, "the presence of one that no one has", c.Search(c.As("app:wiki"), campustest.PeopleDN, "(&"+everyone+"(!(title=*)))").Names(), "ann cy dee")
 
 	c.Feed(store.ChangeSet{Leave: []schema.NetID{"cy"}, Groups: []store.GroupChange{{ID: "course_a", Delete: true}}})
 	campustest.Expect(t, "after a departure and a deletion", admits("app:www", everyone, "uw_barred"), "dee")

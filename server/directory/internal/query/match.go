@@ -42,7 +42,7 @@ func (m *matcher) match(t *Term, e Item) logic.Truth {
 	}
 	values := e.Values(t.Attr, m.room[:0])
 	if t.Op == schema.Present {
-		return logic.Of(values.count() > 0)
+		return max(result, logic.Of(values.count() > 0))
 	}
 	for a := &values; a != nil; a = a.More {
 		for _, value := range a.Values {
