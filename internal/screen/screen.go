@@ -31,7 +31,7 @@ func Columns(columns []workforce.Column, rows [][]string, today time.Time) Findi
 	s := screening{year: today.Year(), identities: map[string]bool{}}
 	people := make([]string, len(rows))
 	for i, row := range rows {
-		people[i] = workforce.Code(row[numberAt])
+		people[i] = workforce.Code(whole(row[numberAt]))
 		s.identities[nameKey(row[nameAt])] = true
 		if len(people[i]) >= shortestNumber {
 			s.identities[people[i]] = true
@@ -46,13 +46,21 @@ func Columns(columns []workforce.Column, rows [][]string, today time.Time) Findi
 		}
 		values := newSpread()
 		for n, row := range rows {
-			values.add(row[i], people[n])
+			values.add(whole(row[i]), people[n])
 		}
 		if found := s.judge(topicOf(column.Name), values); found.Class != workforce.Open {
 			findings[workforce.ColumnKey(column.Name)] = found
 		}
 	}
 	return findings
+}
+
+// whole undoes an export that wrote whole numbers as floating point, which would pass identifiers off as amounts.
+func whole(value string) string {
+	if digits, cut := strings.CutSuffix(value, ".0"); cut && schema.IsNumber(digits) {
+		return digits
+	}
+	return value
 }
 
 // nameKey makes "Ng, Ann" and "Ann Ng (7)" one name.

@@ -73,6 +73,10 @@ func TestValues(t *testing.T) {
 	}{
 		{"x", numbered("900550%03d"), workforce.Secure},
 		{"x", numbered("2065550%03d"), workforce.Secure},
+		{"x", numbered("900550%03d.0"), workforce.Secure},
+		{"x", numbered("2065550%03d.0"), workforce.Secure},
+		{"reports_to", func(i int) string { return strconv.Itoa(40_000_000+i%2) + ".0" }, workforce.Identifying},
+		{"salary", numbered("51%03d.0"), workforce.Open},
 		{"x", numbered("555-0%03d"), workforce.Secure},
 		{"x", numbered("%d Cedar Lane"), workforce.Secure},
 		{"x", dated(time.DateOnly, 18, 45), workforce.Secure},
