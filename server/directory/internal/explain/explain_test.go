@@ -103,3 +103,19 @@ func TestALinkThatWillNotFollowIsPointedOut(t *testing.T) {
 	campustest.Says(t, c.Warnings("", "uw_team"), "has no successor yet", true)
 	campustest.Expect(t, "following a person", c.Try("", "uw_team", directory.Edit{Add: c.Members("ann"), Follow: new(true)}), directory.ConstraintViolation)
 }
+
+func TestAListSaysThatItsSendersAreGone(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("prof", "stud")
+	c.Fed("course_a", schema.CourseGroup, schema.Confidential, "stud")
+	c.Create("prof", "u_prof_lab", directory.Edit{Add: c.Members("stud")})
+	for list, senders := range map[schema.GroupID]schema.GroupID{"u_stud_lab": "u_prof_lab", "u_stud_class": "course_a"} {
+		c.Create("stud", list, directory.Edit{Exchange: new(true), Senders: &directory.Senders{Groups: campustest.IDs(senders)}})
+		campustest.Expect(t, "at first", c.Warnings("stud", list), "")
+	}
+	_, err := c.As("prof").CutGroup(t.Context(), "u_prof_lab", "u_stud_lab")
+	c.Must(err)
+	c.Feed(store.ChangeSet{Groups: []store.GroupChange{{ID: "course_a", Delete: true}}})
+	campustest.Says(t, c.Warnings("stud", "u_stud_lab"), "it takes mail from u_prof_lab, which was cut off by its admins and lets no one send", true)
+	campustest.Says(t, c.Warnings("stud", "u_stud_class"), "it takes mail from course_a, which is gone", true)
+}

@@ -37,16 +37,26 @@ func (v Reader) warningsOn(top *store.Group) (warnings []string) {
 		}
 	}
 	if v.Manages(top) {
+		for n := range top.Senders.All() {
+			if senders := v.Snap.Group(n); senders.Gone {
+				warnings = append(warnings, fmt.Sprintf("it takes mail from %s, which %s and lets no one send", senders.ID, fateOf(senders)))
+			}
+		}
 		warnings = append(warnings, v.warningsOnSight(top, seen)...)
 	}
 	return warnings
 }
 
-func (v Reader) warningsOnLink(g, source *store.Group) (warnings []string) {
-	n, fate := source.Num, "is gone"
-	if isCutOff(source) {
-		fate = "was cut off by its admins"
+// fateOf tells what became of a group that is gone.
+func fateOf(gone *store.Group) string {
+	if isCutOff(gone) {
+		return "was cut off by its admins"
 	}
+	return "is gone"
+}
+
+func (v Reader) warningsOnLink(g, source *store.Group) (warnings []string) {
+	n, fate := source.Num, fateOf(source)
 	say := func(when bool, format string, args ...any) {
 		if when {
 			warnings = append(warnings, fmt.Sprintf(format, args...))
