@@ -34,9 +34,13 @@ func Main(m *testing.M) {
 }
 
 // Binary returns the path of groupsd, built once for the run. It has the race
-// detector if the test does.
+// detector if the test does. GROUPSD_TEST_BINARY is the path of another groupsd, such as
+// an earlier release.
 func Binary(t testing.TB) string {
 	t.Helper()
+	if path := os.Getenv("GROUPSD_TEST_BINARY"); path != "" {
+		return path
+	}
 	if binaryDir == "" {
 		t.Fatal("TestMain must call harness.Main")
 	}

@@ -1,0 +1,93 @@
+package overtime
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/go-ldap/ldap/v3"
+
+	"github.com/groupsd/groupsd/test/internal/harness"
+)
+
+// questions holds requests that change nothing, each with the kind under which a fault is reported.
+type questions []struct {
+	kind string
+	request
+}
+
+func (q *questions) add(kind string, requests ...request) {
+	for _, r := range requests {
+		*q = append(*q, questions{{r.door + ": " + kind, r}}...)
+	}
+}
+
+// overview asks for all that a caller is sent without naming anyone.
+func (w *twins) overview(caller string) (q questions) {
+	q.add("people", search(caller, harness.People, "(objectClass=*)", "*", "+"))
+	q.add("groups", search(caller, harness.Groups, "(|(groupId=u_ann*)(groupId=u_bob*)(groupId=u_dean*)(groupId=course_*)(groupId=uw_*))",
+		"member", "memberUid", "owner", "mail", "mailAllowedSender", "gidNumber", "modifyTimestamp", "entryUUID"))
+	q.add("changes", changes(caller, w.pastStep()))
+	if caller == mailer {
+		q.add("lists", mailLookup("(mail=*)", "member", "mailSenderPolicy", "mailAllowedSender"))
+	}
+	return q
+}
+
+func (w *twins) aboutSite(caller string) (q questions) {
+	q.add("tree", search(caller, harness.Base, "(objectClass=*)", "*", "+"))
+	for _, filter := range []string{"(title=staff)", "(!(ou=Health))", "(eduPersonAffiliation=student)", "(!(employeeType=*))", "(telephoneNumber=*1*)", "(uid=k*)", "(!(memberOf=*))"} {
+		q.add("filter on people", search(caller, harness.People, filter, "1.1"))
+	}
+	for _, key := range []string{"title", "telephoneNumber"} {
+		sorted := ldap.NewControlServerSideSortingWithSortKeys([]*ldap.SortKey{{AttributeType: key}})
+		q.add("sort", searchWith([]ldap.Control{sorted}, caller, harness.People, "(uid=*)", key))
+	}
+	q.add("list", command(caller, "group list --long"))
+	if !isApp(caller) {
+		q.add("home", page(caller, nil, "/"), page(caller, nil, "/groups?mine=joined"), page(caller, nil, "/groups?q=dean"))
+	}
+	return q
+}
+
+func (w *twins) aboutGroup(caller, id string) (q questions) {
+	dn, then := harness.GroupDN(id), w.pastStep()
+	q.add("show", command(caller, "group show %s", id), command(caller, "group show %s --json", id), api(caller, "GET", "/group/%s", id))
+	q.add("members", command(caller, "group show %s --members", id), api(caller, "GET", "/group/%s/member", id),
+		api(caller, "GET", "/group/%s/effective_member", id), api(caller, "GET", "/group/%s/effective_member?view=count", id))
+	q.add("history", command(caller, "history %s --json", id), api(caller, "GET", "/group/%s/history", id))
+	past := command(caller, "history %s --at %s", id, w.ended[then].UTC().Format(time.RFC3339Nano))
+	past.text += fmt.Sprint(", the end of step ", then)
+	q.add("past members", past)
+	q.add("filter on a group", search(caller, harness.People, "(memberOf="+dn+")", "1.1"), search(caller, harness.People, "(!(memberOf="+dn+"))", "1.1"),
+		search(caller, dn, "(member=*)", "1.1"), search(caller, dn, "(!(memberUid=k*))", "1.1"))
+	if !isApp(caller) {
+		for _, tab := range []string{"", "?show=direct", "/members.csv", "/sources", "/access", "/history", "/settings"} {
+			q.add("group"+tab, page(caller, nil, "/groups/%s%s", id, tab))
+		}
+	}
+	if caller == mailer {
+		q.add("expansion", mailLookup("(&(mail="+id+"@example.edu)(member=*))", "member", "mailSenderPolicy"))
+	}
+	return q
+}
+
+func (w *twins) aboutPerson(caller, netid, id string) (q questions) {
+	person, group := harness.PersonDN(netid), harness.GroupDN(id)
+	login := fmt.Sprintf("(|(uid=%s)(mail=%[1]s@example.edu))", netid)
+	q.add("entry", search(caller, person, "(objectClass=*)", "*", "+"), search(caller, harness.People, login, "*", "+"))
+	q.add("compare", compare(caller, group, "member", person), compare(caller, person, "memberOf", group), compare(caller, person, "title", "staff"))
+	q.add("filter on a place", search(caller, harness.People, "(&"+login+"(!(memberOf="+group+")))", "1.1"),
+		search(caller, harness.Groups, "(member="+person+")", "1.1"), search(caller, group, "(!(member="+person+"))", "1.1"))
+	q.add("why", command(caller, "why %s %s", id, netid), api(caller, "GET", "/group/%s/why/%s", id, netid))
+	q.add("place", api(caller, "GET", "/group/%s/member/%s", id, netid), api(caller, "GET", "/group/%s/effective_member/%s", id, netid))
+	q.add("groups of", command(caller, "group list --member %s", netid), api(caller, "GET", "/search?member=%s", netid),
+		api(caller, "GET", "/search?member=%s&type=effective", netid), api(caller, "GET", "/search?%s=%s", w.sample.of("owner", "student"), netid))
+	if !isApp(caller) {
+		q.add("why", page(caller, nil, "/groups/%s/why?who=%s", id, netid))
+		q.add("find a member", page(caller, nil, "/groups/%s?q=%s", id, netid))
+	}
+	if caller == mailer {
+		q.add("sender", mailLookup("(&(groupId="+id+")(mailAllowedSender="+netid+"@example.edu))", "groupId"))
+	}
+	return q
+}
