@@ -1,8 +1,13 @@
 package feed
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/text/encoding/htmlindex"
@@ -34,14 +39,24 @@ type Config struct {
 	FormattedKeys bool `toml:"formatted_keys"`
 	// Columns gives the site's own name for a column, by feed and then by our name.
 	Columns map[string]map[string]string `toml:"columns,omitempty"`
+	// Files gives, by feed, a file other than the one of its name.
+	Files map[string]string `toml:"files,omitempty"`
+	// Where gives, by feed, the expression that a row must pass to count.
+	Where map[string]string `toml:"where,omitempty"`
+	// Compute gives, by feed and then by column, the expression that stands for the source's cell.
+	Compute map[string]map[string]string `toml:"compute,omitempty"`
 	// MaxAge overrules, by feed, the default of [Config.MaxAgeOf].
 	MaxAge map[string]schema.Duration `toml:"max_age,omitempty"`
 }
 
 // MaxAgeOf returns the age past which a feed is taken to have stopped, or 0 if it may be of any age.
+// A table that a feed looks things up in has the feed's, unless it has its own.
 func (c Config) MaxAgeOf(feed string) time.Duration {
-	if age, set := c.MaxAge[feed]; set {
-		return time.Duration(age)
+	feed, table, _ := strings.Cut(feed, lookupMark)
+	for _, name := range []string{table, feed} {
+		if age, set := c.MaxAge[name]; set {
+			return time.Duration(age)
+		}
 	}
 	if feed == "people" || feed == "appointments" || feed == "enrollments" {
 		return 3 * 24 * time.Hour
@@ -77,6 +92,33 @@ func (c Config) Validate() error {
 			if columnKey(theirs) == "" {
 				return fmt.Errorf("columns.%s.%s names no column", feed, ours)
 			}
+		}
+	}
+	for feed, name := range c.Files {
+		if _, base := path.Split(name); base == "" {
+			return fmt.Errorf("files.%s names no file", tomlKey(feed))
+		}
+	}
+	for _, feed := range c.shaped() {
+		if _, err := c.recipeOf(feed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Covers refuses a setting for a feed that is not among feeds, since a misspelt
+// name would leave the true one unfiltered, or read from an old file.
+func (c Config) Covers(feeds []string) error {
+	tables := slices.Concat(feeds, c.LookedUp())
+	return cmp.Or(covers("where", c.Where, feeds), covers("compute", c.Compute, feeds),
+		covers("files", c.Files, tables), covers("max_age", c.MaxAge, tables))
+}
+
+func covers[T any](key string, settings map[string]T, known []string) error {
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("feeds.%s.%s is not a feed: use %s", key, tomlKey(name), strings.Join(known, ", "))
 		}
 	}
 	return nil

@@ -73,12 +73,11 @@ func (r *Row) serialDate(column, text string) time.Time {
 }
 
 // detectOrder reads a feed's date columns for a date that fits only one order.
-func detectOrder(ctx context.Context, reader *Reader, layout *Layout) (DateOrder, error) {
+func detectOrder(ctx context.Context, s *scan) (DateOrder, error) {
 	lines := map[DateOrder]int{}
-	s := &scan{reader: reader, layout: layout}
-	dates := layout.spec.Dates
+	dates := s.layout.spec.Dates
 	err := s.run(ctx, func(row *Row) {
-		if isDate := layout.spec.IsDate; isDate != nil && dates == nil {
+		if isDate := s.layout.spec.IsDate; isDate != nil && dates == nil {
 			dates = slices.DeleteFunc(row.Columns(), func(column string) bool { return !isDate(column) })
 		}
 		for _, column := range dates {

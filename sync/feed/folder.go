@@ -3,12 +3,14 @@ package feed
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -32,16 +34,21 @@ type folder struct {
 func (f folder) Open(context.Context) (Set, error) { return f, nil }
 func (f folder) Close() error                      { return nil }
 
-// Has counts a folder that cannot be listed, so that the job runs and says so.
+// Has counts a folder that cannot be listed, and a file that the settings name, so that the job runs and says so.
 func (f folder) Has(feed string) bool {
 	names, err := f.find(feed)
-	return len(names) > 0 || err != nil
+	return len(names) > 0 || err != nil || f.config.Files[feed] != ""
 }
 
 // Strays takes for a feed any table, and any file with the name of a feed that is
 // missing. It leaves a folder that cannot be listed to Has.
 func (f folder) Strays(sub string, feeds []string) (strays []string) {
 	entries, _ := os.ReadDir(filepath.Join(f.dir, sub))
+	var named []string
+	for _, table := range slices.AppendSeq(f.config.LookedUp(), maps.Keys(f.config.Files)) {
+		names, _ := f.find(table)
+		named = append(named, names...)
+	}
 	for _, entry := range entries {
 		name := path.Join(sub, entry.Name())
 		lower := strings.ToLower(name)
@@ -49,7 +56,8 @@ func (f folder) Strays(sub string, feeds []string) (strays []string) {
 		isTable := slices.ContainsFunc(extensions, func(ext string) bool { return strings.HasSuffix(lower, ext) })
 		switch {
 		case entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$"): // Excel's lock
-		case slices.Contains(feeds, feed) && f.Has(feed): // the feed, or an earlier or later version of it
+		case slices.Contains(named, name):
+		case slices.Contains(feeds, feed) && f.config.Files[feed] == "" && f.Has(feed): // the feed, or an earlier or later version of it
 		case isTable || slices.Contains(feeds, feed):
 			strays = append(strays, name)
 		}
@@ -57,19 +65,33 @@ func (f folder) Strays(sub string, feeds []string) (strays []string) {
 	return strays
 }
 
+// fileOf returns the name of a feed's file, which may lack its extension.
+func (f folder) fileOf(feed string) string { return path.Clean(cmp.Or(f.config.Files[feed], feed)) }
+
 func (f folder) find(feed string) ([]string, error) {
-	sub, base := path.Split(feed)
-	entries, err := os.ReadDir(filepath.Join(f.dir, sub))
+	sub, base := path.Split(f.fileOf(feed))
+	entries, err := os.ReadDir(within(f.dir, sub))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	var names []string
 	for _, entry := range entries {
-		if ext, ok := strings.CutPrefix(strings.ToLower(entry.Name()), base); ok && slices.Contains(extensions, ext) {
+		if ext, ok := strings.CutPrefix(strings.ToLower(entry.Name()), strings.ToLower(base)); ok && slices.Contains(extensions, ext) {
 			names = append(names, sub+entry.Name())
+		}
+		if entry.Name() == base && !entry.IsDir() && (path.Ext(base) != "" || f.config.Files[feed] != "") {
+			return []string{sub + base}, nil
 		}
 	}
 	return names, nil
+}
+
+// within resolves a configured path, which if relative starts from dir.
+func within(dir, name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(dir, name)
 }
 
 func (f folder) Rows(_ context.Context, layout *Layout) (Rows, error) {
@@ -77,12 +99,14 @@ func (f folder) Rows(_ context.Context, layout *Layout) (Rows, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case len(names) == 0 && path.Ext(f.fileOf(layout.Feed())) != "":
+		return nil, fmt.Errorf("%s is missing from %s", f.fileOf(layout.Feed()), f.dir)
 	case len(names) == 0:
-		return nil, fmt.Errorf("%s.csv is missing from %s (.csv.gz or .xlsx would do too)", layout.Feed(), f.dir)
+		return nil, fmt.Errorf("%s.csv is missing from %s (.csv.gz or .xlsx would do too)", f.fileOf(layout.Feed()), f.dir)
 	case len(names) > 1:
 		return nil, fmt.Errorf("%s are the same feed: keep only one in %s", strings.Join(names, " and "), f.dir)
 	}
-	rows, err := openFile(filepath.Join(f.dir, names[0]), layout, f.config)
+	rows, err := openFile(within(f.dir, names[0]), layout, f.config)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", names[0], err)
 	}

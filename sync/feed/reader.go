@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/groupsd/groupsd/sync/feed/internal/formula"
 	"github.com/groupsd/groupsd/sync/internal/shape"
 )
 
@@ -25,6 +28,10 @@ type Reader struct {
 	Strays func(folder string, feeds []string) []string
 	// Progress, if set, is told now and then how many rows of a feed are read.
 	Progress func(name string, rows int)
+	// Today is the day that expressions are told.
+	Today time.Time
+	// Sample, if set, is filled in when its feed is read.
+	Sample *Sample
 
 	summaries []Summary
 }
@@ -36,20 +43,39 @@ func (r *Reader) Summaries() []Summary { return r.summaries }
 // job can protect whom they name. visit reads all its cells and then asks
 // [Row.Valid]. After an error, nothing that visit saw may be used.
 func (r *Reader) Read(ctx context.Context, spec Spec, visit func(*Row)) (Summary, error) {
-	layout, err := newLayout(spec, r.Config.Columns[spec.Feed])
+	summary, err := r.read(ctx, spec, visit)
+	return summary, r.Sample.excuse(spec.Feed, err)
+}
+
+func (r *Reader) read(ctx context.Context, spec Spec, visit func(*Row)) (Summary, error) {
+	layout, err := newLayout(spec, r.Config)
 	if err != nil {
 		return Summary{}, err
 	}
-	s := &scan{reader: r, layout: layout}
-	s.row = Row{scan: s}
+	indexes, tables, err := r.readIndexes(ctx, layout)
+	if err != nil {
+		return Summary{}, err
+	}
+	s := newScan(r, layout, indexes)
 	s.order = r.Config.DateOrder
+	if r.Sample != nil && r.Sample.Feed == spec.Feed {
+		s.sample = r.Sample
+	}
 	if err := s.run(ctx, visit); err != nil {
 		return Summary{}, err
 	}
 	if s.undecided != nil {
 		return Summary{}, s.undecided
 	}
-	r.summaries = append(r.summaries, s.summary)
+	s.summary.Settings = r.Config.settingsOf(spec.Feed)
+	for i, table := range tables {
+		if tables[i].Settings = s.summary.Settings; table.Time.After(s.summary.Latest) {
+			s.summary.Latest = table.Time
+		}
+	}
+	if r.summaries = append(append(r.summaries, s.summary), tables...); s.sample != nil {
+		s.sample.Summary = &s.summary
+	}
 	return s.summary, nil
 }
 
@@ -61,6 +87,10 @@ type scan struct {
 	columns []column
 	row     Row
 	summary Summary
+	shaper  shaper
+	sample  *Sample
+	// watched holds the cells that the summary's shape is given.
+	watched []string
 	// width is the header's, without empty cells at its end. padded is that of
 	// the first row, for exports that end every row with a separator.
 	width, padded int
@@ -68,6 +98,12 @@ type scan struct {
 	order       DateOrder
 	detectOrder func() (DateOrder, error)
 	undecided   error
+}
+
+func newScan(r *Reader, layout *Layout, indexes map[formula.Lookup]index) *scan {
+	s := &scan{reader: r, layout: layout}
+	s.row, s.shaper = Row{scan: s}, shaper{scan: s, indexes: indexes}
+	return s
 }
 
 func (s *scan) run(ctx context.Context, visit func(*Row)) error {
@@ -79,7 +115,7 @@ func (s *scan) run(ctx context.Context, visit func(*Row)) error {
 	if err := s.begin(rows.Origin()); err != nil {
 		return err
 	}
-	s.detectOrder = func() (DateOrder, error) { return detectOrder(ctx, s.reader, s.layout) }
+	s.detectOrder = func() (DateOrder, error) { return detectOrder(ctx, newScan(s.reader, s.layout, s.shaper.indexes)) }
 	for seen := 0; s.undecided == nil; seen++ {
 		if seen%progressStep == 0 {
 			if err := ctx.Err(); err != nil {
@@ -105,14 +141,26 @@ func (s *scan) run(ctx context.Context, visit func(*Row)) error {
 
 func (s *scan) begin(origin Origin) (err error) {
 	s.origin = origin
-	s.summary = Summary{Name: origin.Name, Time: origin.Time, Feed: s.layout.Feed(), Live: origin.Live, Shape: shape.New(s.layout.spec.Private)}
-	if s.columns, err = s.layout.bind(origin.Header); err != nil {
+	s.summary = Summary{Name: origin.Name, Time: origin.Time, Latest: origin.Time, Feed: s.layout.Feed(), Live: origin.Live, Shape: shape.New(s.layout.spec.Private)}
+	if s.columns, err = s.layout.bind(origin.Header); err == nil {
+		err = s.shaper.bind(origin.Header)
+	}
+	if err != nil {
 		return fmt.Errorf("%s: line %d: %w", origin.Name, origin.HeaderLine, err)
 	}
-	for _, c := range s.columns {
+	for i, c := range s.columns {
 		if c.at >= 0 {
-			s.summary.Shape.Watch(c.name, c.at)
+			s.summary.Shape.Watch(c.name, i)
 		}
+	}
+	if len(s.shaper.operands) > 0 {
+		s.summary.Operands = shape.New(s.layout.spec.Private)
+		for _, at := range slices.Sorted(maps.Keys(s.shaper.read)) {
+			s.summary.Operands.Watch(s.shaper.read[at], at)
+		}
+	}
+	if s.sample != nil {
+		s.sample.begin(s)
 	}
 	s.width = filled(origin.Header)
 	return nil
@@ -136,10 +184,21 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 		row.Reject("", fmt.Sprintf("the row has %d cells, but the header has %d", count, s.width))
 		row.misshapen = true
 	}
+	if s.summary.Operands != nil && !row.misshapen {
+		s.summary.Operands.Add(record.Cells)
+	}
+	admitted := s.shaper.admits(row)
+	if s.sample != nil {
+		defer s.sample.take(row, admitted)
+	}
+	if !admitted {
+		s.summary.Excluded++
+		return nil
+	}
 	visit(row)
 	s.summary.Rows++
 	if !row.misshapen {
-		s.summary.Shape.Add(record.Cells)
+		s.watch(row)
 	}
 	if row.Valid() {
 		return nil
@@ -151,6 +210,20 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 		s.summary.Problems = append(s.summary.Problems, row.fault)
 	}
 	return nil
+}
+
+func (s *scan) watch(row *Row) {
+	s.watched = s.watched[:0]
+	for _, c := range s.columns {
+		var cell string
+		if c.at >= firstComputed {
+			cell = row.cell(c.at)
+		} else if c.at >= 0 && c.at < len(row.record.Cells) {
+			cell = row.record.Cells[c.at]
+		}
+		s.watched = append(s.watched, cell)
+	}
+	s.summary.Shape.Add(s.watched)
 }
 
 // isFurniture recognises what reports put among their rows: the header again,

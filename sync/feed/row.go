@@ -39,7 +39,11 @@ func (r *Row) Line() int { return r.record.Line }
 // MayBeCut reports whether the file stops in a column's cell with no line end,
 // so that the value may be only the start of the true one.
 func (r *Row) MayBeCut(column string) bool {
-	return r.record.Unterminated && r.place(column) == len(r.record.Cells)-1
+	at := r.place(column)
+	if at >= firstComputed {
+		return r.scan.shaper.cell(at - firstComputed).cut
+	}
+	return r.record.Unterminated && at == len(r.record.Cells)-1
 }
 
 // Columns returns the names of the columns that the feed has, of those asked for.
@@ -61,6 +65,11 @@ func (r *Row) Cells() iter.Seq[string] {
 				return
 			}
 		}
+		for i := range r.scan.shaper.computed {
+			if !yield(r.cell(firstComputed + i)) {
+				return
+			}
+		}
 	}
 }
 
@@ -69,7 +78,7 @@ func (r *Row) Cells() iter.Seq[string] {
 func (r *Row) Names() []schema.NetID {
 	var names []schema.NetID
 	for cell := range r.Cells() {
-		for word := range strings.FieldsFuncSeq(cell, func(c rune) bool { return strings.ContainsRune(` ,;|"'@`, c) }) {
+		for word := range strings.FieldsFuncSeq(cell, isWordBreak) {
 			if id, err := schema.ParseNetID(word); err == nil {
 				names = append(names, id)
 			}
@@ -77,6 +86,8 @@ func (r *Row) Names() []schema.NetID {
 	}
 	return names
 }
+
+func isWordBreak(c rune) bool { return strings.ContainsRune(` ,;|"'@`, c) }
 
 // Problem places a cause at this row. column may be empty.
 func (r *Row) Problem(column, cause string) Problem {
@@ -91,7 +102,7 @@ func (r *Row) Reject(column, cause string) {
 	if column != "" {
 		r.rejected = append(r.rejected, column)
 	}
-	r.faultAtEnd = r.faultAtEnd || column != "" && r.MayBeCut(column)
+	r.faultAtEnd = r.faultAtEnd || column != "" && r.record.Unterminated && r.place(column) == len(r.record.Cells)-1
 }
 
 // RejectValue is [Row.Reject] with the cell's value before the complaint, as in
@@ -124,11 +135,18 @@ func (r *Row) place(column string) int {
 	panic("feed: column " + column + " is not in the spec of " + r.scan.layout.Feed())
 }
 
-func (r *Row) written(column string) string { return cellAt(r.record.Cells, r.place(column)) }
+func (r *Row) written(column string) string { return r.cell(r.place(column)) }
+
+func (r *Row) cell(at int) string {
+	if at >= firstComputed {
+		return r.scan.shaper.cell(at - firstComputed).text
+	}
+	return cellAt(r.record.Cells, at)
+}
 
 // stored is a cell without a workbook's number format.
 func (r *Row) stored(column string) string {
-	if r.record.stored == nil {
+	if r.record.stored == nil || r.Computed(column) {
 		return r.written(column)
 	}
 	return cellAt(r.record.stored, r.place(column))
@@ -142,8 +160,8 @@ func cellAt(cells []string, at int) string {
 }
 
 // Text returns a cell trimmed, on one line and in NFC; "" for a database's NULL, or if
-// the feed lacks the column. A formula with no stored result is invalid, and yet not "",
-// so that no one can take it for an empty cell.
+// the feed lacks the column. A formula with no stored result, or an expression that
+// fails, is invalid and yet not "", so that no one can take it for an empty cell.
 func (r *Row) Text(column string) string { return r.asText(column, r.written(column)) }
 
 func (r *Row) asText(column, text string) string {
@@ -175,6 +193,11 @@ func (r *Row) rejectIfCovered(column string) bool {
 func (r *Row) calculated(column, text string) string {
 	if text == xlsx.Uncalculated {
 		r.Reject(column, "its formula has no stored result: recalculate and save the workbook in a spreadsheet program, or export values")
+	}
+	if s := &r.scan.shaper; text == failedCell && r.Computed(column) {
+		if i := r.place(column) - firstComputed; s.cell(i).err != nil {
+			r.Reject(column, s.complaint(s.operands[i].step, s.cell(i).err))
+		}
 	}
 	return text
 }

@@ -17,6 +17,8 @@ type Summary struct {
 	Rows     int       `json:"rows"`
 	Invalid  int       `json:"invalid"`
 	Problems []Problem `json:"problems,omitempty"`
+	// Excluded counts the rows that the feed's where left out. They are not in Rows.
+	Excluded int `json:"excluded,omitempty"`
 	// Notes tell of choices made in reading, each at the first line that needed it.
 	Notes []Problem `json:"notes,omitempty"`
 
@@ -25,6 +27,14 @@ type Summary struct {
 	Live bool   `json:"-"`
 	// Shape is for the guards to compare with the next delivery's.
 	Shape *shape.Table `json:"-"`
+	// Operands is the shape of the source's columns that expressions read, over all its rows.
+	Operands *shape.Table `json:"-"`
+	// Settings changes when the feed is shaped in another way.
+	Settings uint64 `json:"-"`
+	// LookedUp marks a table that a feed looks things up in. Its Feed is as in "people:holds".
+	LookedUp bool `json:"-"`
+	// Latest is the latest Time of the feed and of those tables.
+	Latest time.Time `json:"-"`
 }
 
 // Problem is something wrong, or worth saying, at one place in a feed.

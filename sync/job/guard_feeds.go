@@ -24,6 +24,9 @@ type delivery struct {
 	Newest time.Time `json:"newest"`
 	// Shape is nil for a delivery that an earlier release read.
 	Shape *shape.Table `json:"shape,omitempty"`
+	// Operands and Settings are those of a feed that the site shapes.
+	Operands *shape.Table `json:"operands,omitempty"`
+	Settings uint64       `json:"settings,omitempty"`
 	// Changed is when these rows were first read.
 	Changed time.Time `json:"changed,omitzero"`
 	// Replaced holds the digests of the deliveries before it, the latest first.
@@ -99,7 +102,7 @@ func (d delivery) sameRows(f feed.Summary) bool {
 
 // replaced reports whether f has the rows of a delivery that came before d.
 func (d delivery) replaced(f feed.Summary) bool {
-	return !d.sameRows(f) && slices.Contains(d.Replaced, f.Shape.Digest)
+	return !d.sameRows(f) && d.Settings == f.Settings && slices.Contains(d.Replaced, f.Shape.Digest)
 }
 
 // newerThan reports whether f would turn the clock back. A query's rows are
@@ -115,7 +118,9 @@ const maxReplaced = 60
 // next returns what to remember once f, read at now, has followed d.
 func (d delivery) next(f feed.Summary, now time.Time) delivery {
 	n := delivery{Feed: f.Feed, Name: f.Name, Dated: f.Time, Time: earlier(f.Time, now), Shape: f.Shape, Changed: now, Replaced: d.Replaced}
-	if f.Time.Equal(d.Dated) && d.digest() == f.Shape.Digest {
+	n.Operands, n.Settings = f.Operands, f.Settings
+	reshaped := d.Settings != f.Settings
+	if f.Time.Equal(d.Dated) && (d.digest() == f.Shape.Digest || reshaped) {
 		n.Time = earlier(n.Time, d.Time)
 	}
 	if n.Newest = n.Time; d.Newest.After(n.Time) {
@@ -123,6 +128,8 @@ func (d delivery) next(f feed.Summary, now time.Time) delivery {
 	}
 	if d.sameRows(f) {
 		n.Changed = d.Changed
+	} else if reshaped { // the earlier rows would look otherwise now
+		n.Replaced = nil
 	} else if d.digest() != 0 {
 		n.Replaced = append([]uint64{d.digest()}, d.Replaced[:min(len(d.Replaced), maxReplaced-1)]...)
 	}
@@ -179,6 +186,7 @@ func (r *run) judgeFeeds(p *Plan, known deliveries) (next []delivery) {
 		}
 		r.warnOfAge(p, this)
 		r.judgeColumns(p, f, last)
+		judgeShaping(p, f, last)
 	}
 	for _, warning := range others {
 		p.Warnf("%s", warning)
@@ -197,11 +205,34 @@ func (r *run) warnOfAge(p *Plan, d delivery) {
 }
 
 func (r *run) judgeColumns(p *Plan, f feed.Summary, last delivery) {
-	if last.Shape == nil {
-		return
+	// The settings choose which columns expressions read, so under new ones none of those is lost.
+	same := last.Settings == f.Settings
+	var phrases []string
+	if last.Shape != nil && (same || !f.LookedUp) {
+		phrases = f.Shape.Damage(last.Shape, r.Guards.MinItems, p.Turned)
 	}
-	for _, phrase := range f.Shape.Damage(last.Shape, r.Guards.MinItems, p.Turned) {
+	if last.Operands != nil && same && len(phrases) == 0 {
+		phrases = f.Operands.Damage(last.Operands, r.Guards.MinItems, p.Turned)
+	}
+	for _, phrase := range phrases {
 		p.Holdf("%s %s", f.Name, phrase)
+	}
+}
+
+// judgeShaping catches a where or a lookup that has stopped matching, in a feed of any size.
+func judgeShaping(p *Plan, f feed.Summary, last delivery) {
+	p.Skip("rows of "+f.Name+" that feeds.where leaves out", f.Excluded)
+	had := last.Shape != nil && last.Shape.Rows > 0
+	tell := p.Warnf
+	if had && !p.Change.Empty() {
+		tell = p.Holdf
+	}
+	switch {
+	case f.Rows > 0:
+	case f.Excluded > 0:
+		tell("feeds.where leaves out every row of %s; 'groupsd feed show %s' says why", f.Name, f.Feed)
+	case f.LookedUp && had:
+		tell("%s, which lookups read, has no rows any more", f.Name)
 	}
 }
 

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,6 +39,8 @@ type Options struct {
 	Progress func(job, activity string)
 	// Done, if set, is given each report as its job ends.
 	Done func(*Report)
+	// Sample, if set, is filled in by the job that reads its feed.
+	Sample *feed.Sample
 }
 
 // Choose returns the named jobs in running order. With no names it returns
@@ -145,11 +148,11 @@ func (r *run) read(ctx context.Context) (Planner, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := &feed.Reader{Set: set, Config: r.Feeds, Has: r.Source.Has, Strays: r.Source.Strays,
+	reader := &feed.Reader{Set: set, Config: r.Feeds, Has: r.Source.Has, Strays: r.Source.Strays, Today: Day(r.opts.AsOf), Sample: r.opts.Sample,
 		Progress: func(name string, rows int) { r.progress("reading %s, %d rows", name, rows) }}
 	planner, err := r.job.Read(ctx, reader, Day(r.opts.AsOf))
 	r.report.Feeds = reader.Summaries()
-	return planner, errors.Join(err, set.Close())
+	return planner, errors.Join(cmp.Or(r.opts.Sample.Fault(), err), set.Close())
 }
 
 // plan returns the change that the feeds ask for, and puts the verdict in the report.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/sync/internal/identity"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
@@ -42,8 +43,8 @@ func (peopleJob) Feeds() []string { return []string{name} }
 type census struct {
 	peopleJob
 	today time.Time
-	// time is the feed's own.
-	time         time.Time
+	// time is the feed's own, and latest that of the newest table behind it.
+	time, latest time.Time
 	file         string
 	classifier   *classifier
 	vocabularies []*vocabulary
@@ -76,6 +77,8 @@ type cutCode struct {
 	id   schema.NetID
 	text string
 	at   feed.Problem
+	// computed is set if the code is made from such a cell, and so could be any.
+	computed bool
 }
 
 func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
@@ -89,7 +92,7 @@ func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time
 		spec.Optional = append(slices.Clip(optional), idColumn)
 	}
 	summary, err := feeds.Read(ctx, spec, c.take)
-	c.time, c.file = summary.Time, summary.Name
+	c.time, c.latest, c.file = summary.Time, summary.Latest, summary.Name
 	for _, id := range c.misshapen {
 		if at, listed := c.roll.Find(id); listed { // the row may be another of their jobs
 			c.rows[at].invalid, c.rows[at].doubt.possible = true, schema.AllAffiliations
@@ -165,7 +168,7 @@ func readOwners(row *feed.Row) string {
 func (c *census) readSuppression(row *feed.Row, id schema.NetID) request {
 	text := row.Literal("suppression")
 	if row.MayBeCut("suppression") {
-		c.cut = &cutCode{id, text, row.Problem("suppression", "")}
+		c.cut = &cutCode{id, text, row.Problem("suppression", ""), row.Computed("suppression")}
 	}
 	code, known := schema.ParseSuppression(text)
 	if known {
@@ -181,10 +184,13 @@ func (c *census) readSuppression(row *feed.Row, id schema.NetID) request {
 	return request{known: code, stated: true}
 }
 
-// trace notes the NetIDs, mail addresses and full name that a row may hold.
+// trace notes the NetIDs, person_id, mail addresses and full name that a row may hold.
 func (c *census) trace(row *feed.Row) {
 	for _, id := range row.Names() {
 		c.traces[string(id)] = true
+	}
+	if id := readID(row); id != "" && !row.Misshapen() {
+		c.traces[idColumn+"="+id] = true
 	}
 	for cell := range row.Cells() {
 		if strings.Contains(cell, "@") {
@@ -197,5 +203,5 @@ func (c *census) trace(row *feed.Row) {
 }
 
 func (c *census) traced(p *schema.Person) bool {
-	return c.traces[string(p.NetID)] || c.traces[p.Mail] || c.traces[p.GivenName+" "+p.FamilyName]
+	return c.traces[string(p.NetID)] || c.traces[idColumn+"="+identity.Of(p)] || c.traces[p.Mail] || c.traces[p.GivenName+" "+p.FamilyName]
 }

@@ -206,6 +206,11 @@ func (c *census) checkCut(snap *store.Snapshot) error {
 	if s == nil || !suppresses(s.Suppression) {
 		return nil
 	}
+	if now, known := schema.ParseSuppression(c.cut.text); c.cut.computed && known && lifts(s.Suppression, now) {
+		at := c.cut.at
+		at.Cause = "it would hide less, and is computed from the end of a line that has no end"
+		return fmt.Errorf("%s: the file seems cut off; if it is whole, end its last line", at)
+	}
 	if code := strconv.Itoa(int(s.Suppression)); code != c.cut.text && strings.HasPrefix(code, c.cut.text) {
 		at := c.cut.at
 		// An error goes to the webhook, so it must not name someone who is suppressed.

@@ -52,7 +52,7 @@ func (pl *planning) hideAtOnce(u *job.Urgent) error {
 			early.Was = s.Suppression
 		}
 		// A file dated in the future must not outrank the true ones until then.
-		if asked := earlier(pl.time, pl.Started); asked.After(early.Asked) {
+		if asked := earlier(pl.latest, pl.Started); asked.After(early.Asked) {
 			early.Asked = asked
 			if err := earlyCodes.Put(u.Change, keyOf(s.Num), early); err != nil {
 				return err
@@ -72,7 +72,7 @@ func earlier(a, b time.Time) time.Time {
 
 // outranked reports whether s has a code from a held feed that is newer than this one.
 func (pl *planning) outranked(s *store.Subject) bool {
-	return pl.time.Before(pl.early[s.Num].Asked)
+	return pl.latest.Before(pl.early[s.Num].Asked)
 }
 
 // judgedCode returns the code that the guard on lifted codes measures against, so

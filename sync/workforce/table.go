@@ -34,13 +34,15 @@ type table struct {
 	suspects map[string]bool
 	// findings has what screening found in these rows.
 	findings screen.Findings
+	// madeFrom holds the columns behind each computed one.
+	madeFrom map[string][]string
 
 	repeats  int
 	warnings []string
 }
 
 func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config, u workforce.Universe, today time.Time) (*table, error) {
-	t := &table{config: config, universe: u, suspects: map[string]bool{}}
+	t := &table{config: config, universe: u, suspects: map[string]bool{}, madeFrom: map[string][]string{}}
 	spec := feed.Spec{Feed: u.Feed(), Others: true, Private: true, IsDate: t.isDate}
 	for i, column := range workforce.Standard() {
 		if i < required {
@@ -55,6 +57,7 @@ func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config,
 			t.setColumns(row.Columns())
 			for _, column := range t.columns {
 				readers = append(readers, t.readerOf(column.Name))
+				t.madeFrom[column.Name] = row.MadeFrom(column.Name)
 			}
 		}
 		t.take(row, readers)
@@ -78,6 +81,7 @@ func readTable(ctx context.Context, feeds *feed.Reader, config workforce.Config,
 	t.rows = slices.CompactFunc(t.rows, slices.Equal)
 	t.repeats -= len(t.rows)
 	t.findings = screen.Columns(t.columns, t.rows, today)
+	t.protectComputed()
 	return t, t.checkNames()
 }
 
