@@ -10,6 +10,7 @@ func commands() []cli.Command {
 		cli.Init,
 		cli.Serve,
 		cli.Sync,
+		cli.Feed,
 		cli.Push,
 		cli.Held,
 		cli.Events,

@@ -174,7 +174,7 @@ func TestWhatMatchesNothingIsNamed(t *testing.T) {
 	warnings := c.Sync("course", job.Applied).Warnings
 	c.Says(`which give no place, in 1 row: "Teacher" (1)`, warnings...)
 	c.Says(`NetIDs that the people feed lacks, in 2 rows: "900001" (1), "900002" (1)`, warnings...)
-	c.Says(`"Reg Status" looks like a status but is ignored, so leave dropped students out of the feed; its values, in 2 rows: "DD" (1), "RE" (1)`, warnings...)
+	c.Says(`"Reg Status" looks like a status but is ignored, so leave dropped students out with feeds.where; its values, in 2 rows: "DD" (1), "RE" (1)`, warnings...)
 	if len(warnings) != 3 {
 		t.Errorf("warnings %q", warnings)
 	}

@@ -46,6 +46,6 @@ func (s *statusColumns) take(row *feed.Row) {
 
 func (s *statusColumns) warn(a *job.Account, file string) {
 	for i, header := range s.headers {
-		s.values[i].Warn(a, fmt.Sprintf("%s: the column %.60q looks like a status but is ignored, so leave dropped students out of the feed; its values", file, header))
+		s.values[i].Warn(a, fmt.Sprintf("%s: the column %.60q looks like a status but is ignored, so leave dropped students out with feeds.where; its values", file, header))
 	}
 }

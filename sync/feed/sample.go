@@ -19,6 +19,8 @@ type Sample struct {
 	Ignored []string       `json:"ignored,omitempty"`
 	Rows    []SampleRow    `json:"rows"`
 	LeftOut []SampleRow    `json:"left_out"`
+	// Failure is why the feed could not be read.
+	Failure error `json:"-"`
 
 	// fault is the first error in the job's other feeds.
 	fault error
@@ -50,7 +52,11 @@ func (s *Sample) Fault() error {
 
 // excuse keeps an error of another feed from ending the job before it has read the sampled one.
 func (s *Sample) excuse(feed string, err error) error {
-	if s == nil || s.Feed == feed {
+	if s == nil {
+		return err
+	}
+	if s.Feed == feed {
+		s.Failure = err
 		return err
 	}
 	s.fault = cmp.Or(s.fault, err)

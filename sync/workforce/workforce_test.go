@@ -25,10 +25,11 @@ type site struct {
 	dir    string
 	store  *store.Store
 	config vocabulary.Config
+	feeds  feed.Config
 }
 
 func newSite(t *testing.T) *site {
-	s := &site{t: t, dir: t.TempDir(), config: vocabulary.DefaultConfig()}
+	s := &site{t: t, dir: t.TempDir(), config: vocabulary.DefaultConfig(), feeds: feed.DefaultConfig()}
 	var err error
 	s.store, err = store.Create(filepath.Join(s.dir, "db"), store.Options{})
 	s.must(err)
@@ -52,7 +53,7 @@ func (s *site) write(universe, text string) {
 
 func (s *site) sync(want job.Result) *job.Report {
 	s.t.Helper()
-	runner := job.Runner{Store: s.store, Source: feed.Folder(s.dir, feed.DefaultConfig()), Feeds: feed.DefaultConfig(), Guards: job.DefaultGuards(), Zone: time.UTC}
+	runner := job.Runner{Store: s.store, Source: feed.Folder(s.dir, s.feeds), Feeds: s.feeds, Guards: job.DefaultGuards(), Zone: time.UTC}
 	report := runner.Run(s.t.Context(), []job.Job{workforce.New(s.config, s.key())}, job.Options{})[0]
 	if report.Result != want {
 		s.t.Fatalf("want %s, got %+v", want, report)

@@ -1,10 +1,8 @@
 package site
 
 import (
-	"fmt"
-	"maps"
+	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/config"
 	"github.com/groupsd/groupsd/sync/course"
@@ -34,22 +32,18 @@ func (s *Site) Runner(cfg *config.Config) *job.Runner {
 	}
 }
 
-// CheckedRunner is like Runner for a run: it refuses a query or a max_age for a feed that no job reads.
+// CheckedRunner is like Runner for a run: it refuses a setting for a feed that no job reads.
 func (s *Site) CheckedRunner(cfg *config.Config) (*job.Runner, error) {
 	runner := s.Runner(cfg)
-	feeds := feedsOf(runner)
-	for _, name := range slices.Sorted(maps.Keys(cfg.Feeds.MaxAge)) {
-		if !slices.Contains(feeds, name) {
-			return nil, fmt.Errorf("feeds.max_age.%s is not a feed: use %s", name, strings.Join(feeds, ", "))
-		}
-	}
-	return runner, cfg.SQL.Covers(feeds)
+	feeds := FeedsOf(runner)
+	return runner, cmp.Or(cfg.Feeds.Covers(feeds), cfg.SQL.Covers(slices.Concat(feeds, cfg.Feeds.LookedUp())))
 }
 
 // Strays names the files among the feeds that none of the runner's jobs reads.
-func Strays(runner *job.Runner) []string { return runner.Source.Strays("", feedsOf(runner)) }
+func Strays(runner *job.Runner) []string { return runner.Source.Strays("", FeedsOf(runner)) }
 
-func feedsOf(runner *job.Runner) (feeds []string) {
+// FeedsOf names the feeds of the runner's jobs.
+func FeedsOf(runner *job.Runner) (feeds []string) {
 	for _, j := range runner.Jobs {
 		feeds = append(feeds, j.Feeds()...)
 	}

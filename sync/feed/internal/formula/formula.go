@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"strconv"
 	"strings"
 	"time"
@@ -49,24 +50,34 @@ type Formula struct {
 	row     Row
 }
 
-// Compile checks an expression that gives a cell.
-func Compile(source string) (*Formula, error) { return compile(source) }
-
 // CompileTest checks an expression that gives true or false.
-func CompileTest(source string) (*Formula, error) { return compile(source, expr.AsBool()) }
+func CompileTest(source string) (*Formula, error) {
+	// expr.AsBool would make false of nothing, and so drop a row that cannot be judged.
+	f, err := Compile(source)
+	if err != nil {
+		return nil, err
+	}
+	if t := f.program.Node().Type(); t.Kind() != reflect.Bool && t.Kind() != reflect.Interface {
+		return nil, errNotBool
+	}
+	return f, nil
+}
 
-func compile(source string, options ...expr.Option) (*Formula, error) {
+var errNotBool = errors.New("it gives neither true nor false")
+
+// Compile checks an expression that gives a cell.
+func Compile(source string) (*Formula, error) {
 	tree, err := parser.Parse(source)
 	if err != nil {
 		return nil, oneLine(err)
 	}
 	f := &Formula{machine: vm.VM{MemoryBudget: memoryBudget}}
 	reads := newReads(f, tree.Node)
-	f.program, err = expr.Compile(source, append(options, expr.Env(struct{}{}), expr.Patch(reads),
+	f.program, err = expr.Compile(source, expr.Env(struct{}{}), expr.Patch(reads),
 		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"),
 		expr.Function(columnFunc, f.column, new(func(string) string), new(func(string, string) string)),
 		expr.Function(lookupFunc, f.lookup, new(func(string, string, string, string) string), new(func(string, string, string, string, string) string)),
-		expr.Function(todayFunc, f.today, new(func() string)))...)
+		expr.Function(todayFunc, f.today, new(func() string)))
 	if err = cmp.Or(reads.err, err); err != nil {
 		return nil, oneLine(err)
 	}
@@ -120,7 +131,7 @@ func (f *Formula) Test(row Row) (bool, error) {
 	result, err := f.run(row)
 	passes, isBool := result.(bool)
 	if err == nil && !isBool {
-		err = errors.New("it gives neither true nor false")
+		err = errNotBool
 	}
 	return passes, err
 }
