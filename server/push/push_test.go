@@ -1,6 +1,7 @@
 package push
 
 import (
+	"encoding/json"
 	"errors"
 	"path/filepath"
 	"reflect"
@@ -180,5 +181,25 @@ func TestAHoldShownDuringAPushIsTheOnlyOneToApprove(t *testing.T) {
 	_, err = f.Approve(t.Context(), "second")
 	if waiting, _ := Held(f.store.Snapshot()); err == nil || waiting == nil {
 		t.Errorf("an approval that could not be pushed gave %v and left %+v", err, waiting)
+	}
+}
+
+func TestAHoldOfAnEarlierReleaseIsReviewed(t *testing.T) {
+	f := newFixture(t, nil)
+	var c store.ChangeSet
+	must(t, store.NewTable[json.RawMessage]("push-state").Put(&c, "push", json.RawMessage(
+		`{"hold":{"hold_id":"second","started":"2026-01-05T04:30:00Z","reasons":["too many"]},"shown":"first"}`)))
+	f.change(c)
+	if _, err := f.Approve(t.Context(), ""); !errors.Is(err, hold.ErrReplaced) {
+		t.Errorf("approving a hold that no one saw: %v", err)
+	}
+	review, err := f.Show(t.Context())
+	must(t, err)
+	if want := (&Hold{ID: "second", Started: time.Date(2026, 1, 5, 4, 30, 0, 0, time.UTC), Reasons: []string{"too many"}}); !reflect.DeepEqual(review.Hold, want) {
+		t.Errorf("shown: %+v", review.Hold)
+	}
+	must(t, f.Reject(t.Context(), "second"))
+	if waiting, err := Held(f.store.Snapshot()); waiting != nil || err != nil {
+		t.Errorf("after the rejection: %+v, %v", waiting, err)
 	}
 }
