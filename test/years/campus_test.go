@@ -98,7 +98,7 @@ func (u *university) hire() *person {
 	p := u.admit(0)
 	p.hired, p.budget = u.today, u.dice.IntN(budgets)
 	if len(u.people) > founders && u.chance(0.1) {
-		p.class = u.today.Year() + 2
+		p.class = u.today.Year() + 1 + u.dice.IntN(studyYears)
 	}
 	if last := len(u.freed) - 1; last >= 0 && u.chance(0.5) {
 		p.netid, u.freed = u.freed[last], u.freed[:last]

@@ -8,7 +8,7 @@ import (
 	"github.com/groupsd/groupsd/store"
 )
 
-// crowd holds people by their lasting IDs.
+// crowd holds people by their lasting IDs. 0 stands for a NetID that is no one's.
 type crowd map[int]bool
 
 func (c crowd) has(id int) bool { return c[id] }
