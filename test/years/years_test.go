@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,6 +37,7 @@ var firstDay, lastDay = time.Date(2025, time.April, 15, 0, 0, 0, 0, time.UTC), t
 const month = 30
 
 func TestThreeYears(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(800)) // with so small a heap, collecting takes a fifth of the time
 	u := newUniversity(*seed, firstDay)
 	s := newService(t, u)
 	schedule := u.scheduleDamage()
