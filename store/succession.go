@@ -83,6 +83,14 @@ func (s *Snapshot) enterFormer(retired *Subject) {
 // person who last had it and was renamed. Otherwise it returns nil.
 func (s *Snapshot) Bearer(id schema.NetID) *Subject { return s.Subject(s.bearerNum(string(id))) }
 
+// PresentNetID returns the NetID of id's [Snapshot.Bearer], or id if it has none.
+func (s *Snapshot) PresentNetID(id schema.NetID) schema.NetID {
+	if bearer := s.Bearer(id); bearer != nil {
+		return schema.NetID(bearer.Name)
+	}
+	return id
+}
+
 func (s *Snapshot) bearerNum(name string) SubjectNum {
 	if n := s.personNum(name); n != 0 {
 		return n

@@ -4,6 +4,7 @@ package rule
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -26,6 +27,9 @@ type Rule struct {
 	program *vm.Program
 	machine vm.VM
 	row     row
+	texts   texts
+	// former holds, by present NetID, the earlier one by which the rule names someone.
+	former map[schema.NetID]schema.NetID
 }
 
 // row is what an expression sees: the people feed's columns by their names.
@@ -63,12 +67,42 @@ func Compile(source string) (*Rule, error) {
 		return nil, fmt.Errorf("the rule is longer than %d bytes", MaxLength)
 	}
 	var spelling affiliationCheck
-	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(MaxLength), expr.Patch(&spelling),
+	quoted := texts{}
+	program, err := expr.Compile(source, expr.Env(&row{}), expr.AsBool(), expr.MaxNodes(MaxLength), expr.Patch(&spelling), expr.Patch(quoted),
 		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"))
 	if err = cmp.Or(err, spelling.err); err != nil {
 		return nil, fmt.Errorf("the rule is not valid: %w", err)
 	}
-	return &Rule{program: program, machine: vm.VM{MemoryBudget: memoryBudget}}, nil
+	return &Rule{program: program, machine: vm.VM{MemoryBudget: memoryBudget}, texts: quoted}, nil
+}
+
+// texts gathers the string literals of an expression.
+type texts map[string]bool
+
+func (t texts) Visit(node *ast.Node) {
+	if text, ok := (*node).(*ast.StringNode); ok {
+		t[text.Value] = true
+	}
+}
+
+// Names reports whether source is a valid rule that quotes id.
+func Names(source string, id schema.NetID) bool {
+	if !strings.Contains(source, string(id)) {
+		return false
+	}
+	r, err := Compile(source)
+	return err == nil && r.texts[string(id)]
+}
+
+// FollowRenames makes a NetID that the rule quotes go on meaning someone who has
+// changed it, unless the rule quotes the new one too. present gives today's form of a NetID.
+func (r *Rule) FollowRenames(present func(schema.NetID) schema.NetID) {
+	r.former = map[schema.NetID]schema.NetID{}
+	for _, text := range slices.Sorted(maps.Keys(r.texts)) {
+		if now := present(schema.NetID(text)); !r.texts[string(now)] {
+			r.former[now] = schema.NetID(text)
+		}
+	}
 }
 
 // affiliationCheck finds a test such as `"students" in affiliations`, which no one could pass.
@@ -89,7 +123,7 @@ func (c *affiliationCheck) Visit(node *ast.Node) {
 // Matches reports whether p belongs in the rule's group.
 func (r *Rule) Matches(p *schema.Person) (bool, error) {
 	r.row = row{
-		NetID: string(p.NetID), Type: p.Type, Owners: strings.Fields(p.Owners),
+		NetID: string(cmp.Or(r.former[p.NetID], p.NetID)), Type: p.Type, Owners: strings.Fields(p.Owners),
 		GivenName: p.GivenName, FamilyName: p.FamilyName, Mail: p.Mail, Phone: p.Phone, Address: p.Address,
 		Title: p.Title, Department: p.Department, WorkerType: p.WorkerType, WorkerStatus: p.WorkerStatus,
 		Contingent: p.Contingent, Retired: p.Retired,

@@ -49,6 +49,7 @@ func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*sc
 		p.Warnf("%s was left as it is: %v", g.ID, err)
 		return
 	}
+	compiled.FollowRenames(p.Snapshot.PresentNetID)
 	var members []job.Person
 	var firstErr error
 	undecided := map[schema.NetID]bool{}

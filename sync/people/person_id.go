@@ -4,10 +4,10 @@ import (
 	"errors"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/rule"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/internal/identity"
@@ -198,7 +198,7 @@ func (pl *planning) checkRename(s *store.Subject, e *entry) {
 		pl.Holdf("%s: line %d has the NetID and name of one person, and the %s of another", pl.file, e.line, idColumn)
 	}
 	for n := range pl.Snapshot.Curated().All() {
-		if g := pl.Snapshot.Group(n); g.Rule != "" && strings.Contains(g.Rule, strconv.Quote(s.Name)) {
+		if g := pl.Snapshot.Group(n); rule.Names(g.Rule, schema.NetID(s.Name)) {
 			pl.Warnf("the rule of %s names %s, who is now %s: change it", g.ID, s.Name, e.NetID)
 		}
 	}

@@ -118,3 +118,18 @@ func TestPersonIDMayBeAnExtraColumn(t *testing.T) {
 		t.Errorf("%+v", report)
 	}
 }
+
+func TestARuleGoesOnMeaningSomeoneWhoIsRenamed(t *testing.T) {
+	c := barring(t, "ann,Ann,1", "bob,Bob,2")
+	ruled := &store.Creation{Kind: schema.RuleGroup}
+	c.Apply(store.GroupChange{ID: "uw_named", Create: ruled, Rule: `netid in ['bob']`},
+		store.GroupChange{ID: "uw_others", Create: ruled, Rule: `netid != "bob"`},
+		store.GroupChange{ID: "uw_updated", Create: ruled, Rule: `netid != "bob" && netid == "rob"`},
+		store.GroupChange{ID: "vpn", Link: []store.Link{{Relation: store.Excludes, Group: "uw_named"}}})
+	c.Says("the rule of uw_named names bob", syncIDs(c, job.Applied, "ann,Ann,1", "rob,Bob,2").Warnings...)
+	c.Want("uw_updated", "rob")
+	syncIDs(c, job.Applied, "ann,Ann,1", "bert,Bob,2")
+	c.Want("uw_named", "bert")
+	c.Want("uw_others", "ann")
+	c.Want("vpn", "")
+}

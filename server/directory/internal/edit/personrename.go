@@ -2,10 +2,9 @@ package edit
 
 import (
 	"context"
-	"strconv"
-	"strings"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/schema/rule"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
@@ -55,8 +54,8 @@ func (v Editor) RenamePerson(ctx context.Context, from, to schema.NetID) (view.R
 		}
 		d.Change.Renames, d.Change.Reason = []store.NetIDChange{rename}, "changed a NetID"
 		for n := range d.Snap.Curated().All() {
-			if g := d.Snap.Group(n); strings.Contains(g.Rule, strconv.Quote(string(from))) {
-				d.Warn("the rule of %s names %s: change it before the next sync", g.ID, from)
+			if g := d.Snap.Group(n); rule.Names(g.Rule, from) {
+				d.Warn("the rule of %s names %s: change it before someone else gets that NetID", g.ID, from)
 			}
 		}
 		return nil

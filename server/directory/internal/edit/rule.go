@@ -18,6 +18,7 @@ func (d *draft) planRule(g *store.Group, e *Edit, c *store.GroupChange) error {
 	if err != nil {
 		return refusal.New(refusal.InvalidSyntax, "%v", err)
 	}
+	compiled.FollowRenames(d.Snap.PresentNetID)
 	c.Rule = e.Rule
 	for s := range d.Snap.People(0) {
 		matches := false
