@@ -100,7 +100,9 @@ func (s *Snapshot) NameOf(h Holder) schema.Member {
 // setLinks replaces g's links and keeps citedBy true.
 func (d *draft) setLinks(g *Group, links Links) {
 	links.Follow = links.Follow.Filter(links.DrawsOn)
-	links.Orphaned = !g.Gone && (g.Orphaned || g.hasAdmin()) && !links.hasAdmin()
+	if !g.Gone {
+		links.Orphaned = (g.Orphaned || g.hasAdmin()) && !links.hasAdmin()
+	}
 	before, after := g.cited().Without(g.Num), links.cited().Without(g.Num)
 	for n := range before.Minus(after).All() {
 		*d.citedBy.Edit(uint32(n)) = d.CitedBy(n).Without(g.Num)

@@ -60,10 +60,10 @@ func (d *draft) goneCopy(source *Group) GroupNum {
 	g := &Group{
 		Definition: Definition{ID: source.ID, Links: noLinks, Kind: source.Kind, Gone: true, Profile: schema.Profile{Classification: source.Classification}},
 		Num:        n, UUID: d.newUUID('g', uint32(n)), Created: d.time,
-		Terms: &Terms{Suspended: numset.Union([]Subjects{source.Effective, source.Doubtful, source.Suspended})},
+		Terms: &Terms{Suspended: numset.Union([]Subjects{source.Effective, source.Doubtful, d.awayFrom(source)})},
 	}
 	d.copied[n], *d.groups.Edit(uint32(n)) = g, g
-	links := Links{Origins: d.drawnOn(source), Grants: slices.Clone(source.Grants)}
+	links := Links{Origins: d.drawnOn(source), Grants: slices.Clone(source.Grants), Orphaned: source.Orphaned}
 	for i := range links.Grants {
 		if links.Grants[i].Group == source.Num {
 			links.Grants[i].Group = n
@@ -72,6 +72,22 @@ func (d *draft) goneCopy(source *Group) GroupNum {
 	slices.SortFunc(links.Grants, compareGrants)
 	d.setLinks(d.editGroup(n), links)
 	return n
+}
+
+// awayFrom returns the departed who were put in g or in a group that it nests, at
+// any depth: those who might be its members if they returned.
+func (s *Snapshot) awayFrom(g *Group) (away Subjects) {
+	var seen Groups
+	for next := numset.Of(g.Num); !next.Empty(); {
+		var below []Groups
+		for n := range next.All() {
+			nested := s.Group(n)
+			away, below = away.Union(nested.Direct.Union(nested.Suspended).Intersect(s.departed)), append(below, nested.Nested)
+		}
+		seen = seen.Union(next)
+		next = numset.Union(below).Minus(seen)
+	}
+	return away
 }
 
 // drawnOn returns all that g draws on, at any depth, with the origins of each.

@@ -104,3 +104,44 @@ func TestRepublishingIsNoWayToTestAPlace(t *testing.T) {
 		campustest.Expect(t, "with "+enrolled+" enrolled", c.Roster("spy", "uw_d"), "50")
 	}
 }
+
+// A cut keeps the members of today, so it must not show what a lapse withheld.
+func TestACutDoesNotEndALapse(t *testing.T) {
+	for _, orphaned := range []bool{false, true} {
+		c := campustest.New(t)
+		c.Staff("prof", "stud", "pal", "new")
+		c.Create("prof", "u_prof_lab", directory.Edit{Add: c.Members("stud")})
+		c.Create("stud", "u_stud", directory.Edit{Add: c.Members("group:u_prof_lab")})
+		for _, id := range campustest.IDs("u_stud_early", "u_stud_late") {
+			c.Create("stud", id, directory.Edit{Add: c.Members("pal", "new"), Exclude: campustest.IDs("u_stud")})
+		}
+		cut := func(user schema.GroupID) string {
+			_, err := c.As("stud").CutGroup(t.Context(), "u_stud", user)
+			c.Must(err)
+			return c.Roster("stud", user)
+		}
+		campustest.Expect(t, "while its admin views the source", cut("u_stud_early"), "[new pal]")
+		c.Edit("prof", "u_prof_lab", directory.Edit{Remove: c.Members("stud"), Add: c.Members("new")})
+		if orphaned { // the naming authority needs no role
+			c.Feed(store.ChangeSet{Groups: []store.GroupChange{{ID: "u_stud", Revoke: []store.Assignment{{Role: schema.Admin, Member: c.Member("stud")}}}}})
+		}
+		campustest.Expect(t, fmt.Sprint("after the lapse, orphaned: ", orphaned), cut("u_stud_late"), "50")
+		_, err := c.Store.Check(t.Context())
+		c.Must(err)
+	}
+}
+
+func TestACutKeepsOutThoseWhoAreAway(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("prof", "ann", "bob", "cy")
+	c.Fed("course_a", schema.CourseGroup, schema.Confidential, "bob")
+	c.Create("", "uw_inner", directory.Edit{Add: c.Members("ann")})
+	c.Create("", "uw_pardoned", directory.Edit{})
+	c.Create("", "uw_barred", directory.Edit{Add: c.Members("group:uw_inner", "group:course_a"), Exclude: campustest.IDs("uw_pardoned")})
+	c.Create("", "uw_door", directory.Edit{Add: c.Members("ann", "bob", "cy"), Exclude: campustest.IDs("uw_barred")})
+	c.Feed(store.ChangeSet{Leave: []schema.NetID{"ann", "bob", "cy"}})
+	_, err := c.As("").CutGroup(t.Context(), "uw_barred", "uw_door")
+	c.Must(err)
+	c.Staff("ann", "bob", "cy")
+	campustest.Expect(t, "after all three return", c.Roster("", "uw_door"), "[cy]")
+}

@@ -68,11 +68,10 @@ func (v *Viewer) rolesModified(g *store.Group) store.Stamp {
 func (v *Viewer) sourcesModified(g *store.Group, seen map[store.GroupNum]bool) store.Stamp {
 	modified := g.Relinked
 	seen[g.Num] = true
-	for n := range g.Sources().All() {
+	for n := range g.Sources().Union(g.Origins).All() {
 		source := v.Snap.Group(n)
 		modified = max(modified, v.rolesModified(source))
-		lacks := v.lacks(g, source)
-		if lacks {
+		if g.Origins.Has(n) || v.lacks(g, source) {
 			modified = max(modified, source.Modified) // it may have been classified
 		} else if !seen[n] {
 			modified = max(modified, v.sourcesModified(source, seen))

@@ -94,3 +94,27 @@ func TestARightGainedOrLostMovesTheTimestamp(t *testing.T) {
 		}
 	}
 }
+
+func TestARightBehindACutMovesTheTimestamp(t *testing.T) {
+	for class, loser := range map[schema.Classification]string{schema.Restricted: "app:host", schema.Public: "bob"} {
+		c := campustest.New(t)
+		c.Staff("ann", "bob")
+		c.App("host")
+		host, right := c.Grant(schema.Viewer, "app:host").Grant, c.Grant(schema.Viewer, loser).Grant
+		c.Create("ann", "u_ann_origin", directory.Edit{Classification: &class, Grant: append(c.Grant(schema.Viewer, "bob").Grant, right...)})
+		c.Create("bob", "u_bob_barred", directory.Edit{Add: c.Members("group:u_ann_origin"), Grant: host})
+		c.Create("bob", "u_bob_door", directory.Edit{Add: c.Members("ann"), Exclude: campustest.IDs("u_bob_barred"), Grant: host})
+		_, err := c.As("bob").CutGroup(t.Context(), "u_bob_barred", "u_bob_door")
+		c.Must(err)
+		read := func() campustest.Entry {
+			return c.Search(c.As("app:host"), c.DN("group:u_bob_door"), "(cn=*)", "member", "modifyTimestamp")[0]
+		}
+		for _, e := range []directory.Edit{{Revoke: right}, {Grant: right}} {
+			before := read()
+			c.Edit("ann", "u_ann_origin", e)
+			after := read()
+			campustest.Expect(t, class.String()+": members sent", len(after.Attrs["member"]), len(e.Grant))
+			campustest.Expect(t, class.String()+": the timestamp rises", after.Attrs["modifyTimestamp"][0] > before.Attrs["modifyTimestamp"][0], true)
+		}
+	}
+}

@@ -95,7 +95,7 @@ func (v *Viewer) lineageOf(g *store.Group) lineage {
 	}
 	for n := range g.Origins.All() {
 		origin := v.Snap.Group(n)
-		if l.add(ownLineage(origin)); !isOpen(origin) && v.lacks(g, origin) {
+		if l.add(ownLineage(origin)); v.lacks(g, origin) {
 			l.unseenGone = l.unseenGone.With(n)
 		}
 	}
