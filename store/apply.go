@@ -80,7 +80,7 @@ func (s *Snapshot) fork(c *ChangeSet) *draft {
 		formers: s.formers.fork(), departed: s.departed, folded: s.folded, turns: s.turns.Fork(),
 		loaded: s.loaded, curated: s.curated, subjectIndex: s.subjectIndex, groupIndex: s.groupIndex,
 	}
-	return &draft{Snapshot: next, old: s, change: c, needs: 1, turned: map[GroupNum][]SubjectNum{}, copied: map[GroupNum]*Group{}, edited: map[GroupNum]*edit{}}
+	return &draft{Snapshot: next, old: s, change: c, needs: max(1, c.MinFormat), turned: map[GroupNum][]SubjectNum{}, copied: map[GroupNum]*Group{}, edited: map[GroupNum]*edit{}}
 }
 
 // newUUID derives a UUID from the change set's ID, which is never shown, so

@@ -45,6 +45,9 @@ type ChangeSet struct {
 	Groups []GroupChange
 	Rows   []RowChange
 
+	// MinFormat, if set, is the oldest format whose release reads Rows rightly.
+	MinFormat int
+
 	// Forget drops the history before it. [Store.Update] sets it.
 	Forget time.Time
 

@@ -2,7 +2,6 @@
 package period
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -39,38 +38,4 @@ func nextBiennium(id schema.GroupID) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	return BienniumStart(year + 2), true
-}
-
-// CalendarTable names the table whose one row is the course job's calendar.
-const CalendarTable = "course-calendar"
-
-// term is a stored term. The calendar holds them in order, and counts quarters from 1.
-type term struct {
-	Year    int       `json:"year"`
-	Quarter int       `json:"quarter"`
-	First   time.Time `json:"first_day"`
-}
-
-var (
-	calendars = store.NewTable[[]term](CalendarTable)
-	quarters  = []string{"win", "spr", "sum", "aut"}
-)
-
-// nextTerm reads an ID such as course_2016win-cse142a.
-func nextTerm(snap *store.Snapshot, id schema.GroupID) (time.Time, bool) {
-	head, _, _ := strings.Cut(strings.TrimPrefix(string(id), string(schema.CourseStem)+"_"), "-")
-	digits := strings.TrimRight(head, "abcdefghijklmnopqrstuvwxyz")
-	year, err := strconv.Atoi(digits)
-	quarter := slices.Index(quarters, head[len(digits):]) + 1
-	if err != nil || quarter == 0 {
-		return time.Time{}, false
-	}
-	// A calendar that cannot be read names no day; the course job reports it.
-	calendar, _, _ := calendars.Get(snap, "")
-	for _, t := range calendar {
-		if t.Year > year || t.Year == year && t.Quarter > quarter {
-			return t.First, true
-		}
-	}
-	return time.Time{}, true
 }

@@ -9,9 +9,6 @@ import (
 	"github.com/groupsd/groupsd/store"
 )
 
-// keptQuarters is how many quarters before the current one have groups.
-const keptQuarters = 3
-
 // Dates are the first and last day of a term, each as midnight UTC.
 type Dates struct {
 	Term
@@ -42,12 +39,18 @@ func (c Calendar) find(term Term) (Dates, bool) {
 	return c[at], true
 }
 
-// current returns the last term that has begun.
+// begun returns the terms up to the current one: the last that has begun, as have all
+// before it.
+func (c Calendar) begun(day time.Time) Calendar {
+	if at := slices.IndexFunc(c, func(d Dates) bool { return d.First.After(day) }); at >= 0 {
+		return c[:at]
+	}
+	return c
+}
+
 func (c Calendar) current(day time.Time) (Dates, bool) {
-	for _, d := range slices.Backward(c) {
-		if !d.First.After(day) {
-			return d, true
-		}
+	if c = c.begun(day); len(c) > 0 {
+		return c[len(c)-1], true
 	}
 	return Dates{}, false
 }
@@ -59,25 +62,38 @@ func (c Calendar) Frozen(term Term, day time.Time) bool {
 		return day.After(d.Last)
 	}
 	current, begun := c.current(day)
-	return begun && current.since(term) > 0
+	return begun && current.compare(term) > 0
 }
 
 // offered reports whether a term's groups are created on day.
-func (c Calendar) offered(term Term, day time.Time) bool {
-	current, begun := c.current(day)
-	return !begun || current.since(term) <= keptQuarters
+func (c Calendar) offered(n Naming, term Term, day time.Time) bool {
+	current, _ := c.current(day)
+	return !c.Frozen(term, day) || n.since(current.Term, term) <= n.PastTerms
 }
 
-// expired reports whether a term's groups are deleted on day.
-func (c Calendar) expired(term Term, day time.Time) bool {
-	current, begun := c.current(day)
-	age := current.since(term)
-	return begun && (age > keptQuarters+1 || age == keptQuarters+1 && !day.Before(current.Last))
+// expired reports whether a term's groups are deleted on day. One that overlaps later
+// terms stays until its own last day.
+func (c Calendar) expired(n Naming, term Term, day time.Time) bool {
+	current, _ := c.current(day)
+	beyond := n.since(current.Term, term) - n.PastTerms
+	return c.Frozen(term, day) && (beyond > 1 || beyond == 1 && !day.Before(current.Last))
+}
+
+// under returns the terms of c that n has, as it names them.
+func (c Calendar) under(n Naming) (named Calendar) {
+	for _, d := range c {
+		var known bool
+		if d.Term, known = n.term(d.Year, d.key()); known {
+			named = append(named, d)
+		}
+	}
+	return named
 }
 
 // over returns c with the terms of older that it lacks and keep accepts. Terms
 // that begin out of order are an error: a mistyped year could otherwise make a
-// distant quarter current, and delete every group as too old.
+// distant quarter current, and delete every group as too old. A campus's own
+// terms may begin in any order where they overlap.
 func (c Calendar) over(older Calendar, keep func(Dates) bool) (Calendar, error) {
 	merged := slices.Clone(c)
 	for _, d := range older {
@@ -85,9 +101,9 @@ func (c Calendar) over(older Calendar, keep func(Dates) bool) (Calendar, error) 
 			merged = append(merged, d)
 		}
 	}
-	slices.SortFunc(merged, func(a, b Dates) int { return a.since(b.Term) })
+	slices.SortFunc(merged, func(a, b Dates) int { return a.compare(b.Term) })
 	for i := 1; i < len(merged); i++ {
-		if a, b := merged[i-1], merged[i]; !b.First.After(a.First) {
+		if a, b := merged[i-1], merged[i]; !b.First.After(a.First) && (b.Place == 0 || b.Last.Before(a.First)) {
 			return nil, fmt.Errorf("%s begins on %s, which is not after %s, when %s begins",
 				b.Term, b.First.Format(time.DateOnly), a.First.Format(time.DateOnly), a.Term)
 		}

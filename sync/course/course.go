@@ -25,6 +25,14 @@ type Config struct {
 	EventMemory schema.Duration `toml:"event_memory"`
 	// EventWait is how long an enrollment event waits for its section.
 	EventWait schema.Duration `toml:"event_wait"`
+	// Terms, if set, names the campus's terms of one year, in the order in which they begin.
+	Terms *[]string `toml:"terms,omitempty"`
+	// PastTerms is how many terms before the current one have groups. Unset, it is 3.
+	PastTerms *int `toml:"past_terms,omitempty"`
+	// SectionSeparator stands in an ID between the course number and the section.
+	SectionSeparator string `toml:"section_separator"`
+	// NumbersAsWritten reads the course numbers 6.006 and 1E2 as text, and not as 6006 and 100.
+	NumbersAsWritten bool `toml:"numbers_as_written"`
 }
 
 // DefaultConfig returns the settings as installed.
@@ -46,7 +54,7 @@ func (c Config) Validate() error {
 	if c.EventMemory < 0 || c.EventWait < 0 {
 		return errors.New("event_memory and event_wait cannot be negative")
 	}
-	return nil
+	return c.naming().validate()
 }
 
 var (
@@ -70,7 +78,10 @@ func (courseJob) Feeds() []string {
 // timetable is the feeds as they were read.
 type timetable struct {
 	courseJob
-	today time.Time
+	today  time.Time
+	naming Naming
+	// termsByName holds each term's name that has been read, as it was written.
+	termsByName map[string]Term
 
 	terms        Calendar
 	termsInDoubt []Term
@@ -83,6 +94,10 @@ type timetable struct {
 	// byNumber holds the classes whose labels are numbers, unpadded; nil where two agree.
 	byNumber map[Section]*class
 	byID     map[schema.GroupID]*class
+	// byHead holds the IDs by the start of their descriptions and their terms, from first use.
+	byHead map[string]schema.GroupID
+	// lettered is set if a listed section's course number is text.
+	lettered bool
 	// spared holds the groups that invalid sections may stand for.
 	spared map[job.Scope]bool
 
@@ -103,6 +118,8 @@ type class struct {
 	id    schema.GroupID
 	title string
 	line  int
+	// writtenNumber is the course number as the feed has it.
+	writtenNumber string
 	// contested is set when another section gives the same ID.
 	contested            bool
 	members, instructors []job.Person
@@ -110,7 +127,8 @@ type class struct {
 
 func (j courseJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (planner job.Planner, err error) {
 	t := &timetable{
-		courseJob: j, today: today, bySection: map[Section]*class{}, byNumber: map[Section]*class{},
+		courseJob: j, today: today, naming: j.config.naming(), termsByName: map[string]Term{},
+		bySection: map[Section]*class{}, byNumber: map[Section]*class{},
 		byID: map[schema.GroupID]*class{}, spared: map[job.Scope]bool{},
 	}
 	if t.termsRead, err = feeds.Read(ctx, termsFeed, t.takeTerm); err != nil {

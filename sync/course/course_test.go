@@ -158,7 +158,7 @@ func TestZerosBeforeASectionNumber(t *testing.T) {
 	c.Want("course_2016win-art10103", "tutor")
 	c.Want("course_2016win-art101003", "")
 	for label, want := range map[string]schema.GroupID{"1": "course_2016win-art101001", "02": "course_2016win-art1012", "3": "", "4": ""} {
-		if got := NewSection(Term{2016, feed.Winter}, "ART", 101, label).Find(c.Store.Snapshot()); got != want {
+		if got := NewSection(Term{Year: 2016, Quarter: feed.Winter}, "ART", 101, label).Find(c.Store.Snapshot()); got != want {
 			t.Errorf("section %s finds %q, want %q", label, got, want)
 		}
 	}

@@ -35,7 +35,7 @@ func (t *timetable) readNews(snap *store.Snapshot, calendar Calendar) (*news, er
 	}
 	latest := map[mark.Place]mark.Mark{} // someone who was renamed may have a mark under each NetID
 	return n, mark.Each(snap, "", func(p mark.Place, m mark.Mark) {
-		if term, _, _ := splitID(p.Group); calendar.Frozen(term, m.Day.Time()) {
+		if term, _, _ := t.naming.splitID(p.Group); calendar.Frozen(term, m.Day.Time()) {
 			return
 		}
 		if !m.Drop && m.Outranks(t.sectionsRead.Time) {

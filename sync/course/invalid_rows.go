@@ -13,14 +13,14 @@ import (
 type gaps struct{ year, quarter, curriculum, number, label bool }
 
 func gapsOf(s Section) gaps {
-	return gaps{s.Year == 0, s.Quarter == 0, s.Curriculum == "", s.Number < 0, s.Label == ""}
+	return gaps{s.Year == 0, s.position() == 0, s.Curriculum == "", s.Number < 0, s.Label == ""}
 }
 
 // scope names the sections that agree with s outside the gaps.
 func (g gaps) scope(s Section) job.Scope {
 	s = s.unpadded()
-	return job.Scope(fmt.Sprintf("%d/%d/%q/%d/%q/%v", unless(g.year, s.Year), unless(g.quarter, s.Quarter),
-		unless(g.curriculum, s.Curriculum), unless(g.number, s.Number), unless(g.label, s.Label), g))
+	return job.Scope(fmt.Sprintf("%d/%d/%q/%q/%q/%v", unless(g.year, s.Year), unless(g.quarter, s.position()),
+		unless(g.curriculum, s.Curriculum), unless(g.number, s.number()), unless(g.label, s.Label), g))
 }
 
 func unless[T any](gap bool, value T) (kept T) {
@@ -55,7 +55,7 @@ func (t *timetable) keeper(shelter job.Shelter, c *class) func(schema.NetID) boo
 	var keep func(schema.NetID) bool
 	return func(id schema.NetID) bool {
 		if keep == nil {
-			scopes := scopesOf(c.id)
+			scopes := t.scopesOf(c.id)
 			for _, g := range t.gaps {
 				scopes = append(scopes, g.scope(c.Section))
 			}
@@ -72,7 +72,7 @@ func (t *timetable) scopeOf(row *feed.Row, s Section) job.Scope {
 	if c := t.classOf(s); c != nil {
 		s = c.Section
 	}
-	hasTerm := s.Year != 0 && s.Quarter != 0
+	hasTerm := s.Year != 0 && s.position() != 0
 	hasCourse := s.Curriculum != "" && s.Number >= 0 && s.Label != "" && (!row.Misshapen() || t.classOf(s) != nil)
 	switch {
 	case hasTerm && hasCourse:
@@ -86,7 +86,7 @@ func (t *timetable) scopeOf(row *feed.Row, s Section) job.Scope {
 }
 
 // scopesOf returns the scopes that a group stands in.
-func scopesOf(id schema.GroupID) []job.Scope {
-	term, component, _ := splitID(id)
+func (t *timetable) scopesOf(id schema.GroupID) []job.Scope {
+	term, component, _ := t.naming.splitID(id)
 	return []job.Scope{job.Scope(term.String() + "-" + component), job.Scope(term.String()), job.Scope(component)}
 }

@@ -6,12 +6,20 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/sync/feed"
+	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/internal/follow"
 	"github.com/groupsd/groupsd/sync/job"
 )
 
 func (t *timetable) plan(p *job.Plan) error {
+	was, err := StoredNaming(p.Snapshot)
+	if err == nil && !was.equal(t.naming) {
+		defer func(stored *store.Snapshot) { p.Snapshot = stored }(p.Snapshot)
+		p.Snapshot, err = t.respell(p, was)
+	}
+	if err != nil {
+		return err
+	}
 	calendar, err := t.planCalendar(p)
 	if err != nil {
 		return err
@@ -31,7 +39,7 @@ func (t *timetable) plan(p *job.Plan) error {
 		case c.contested:
 		case calendar.Frozen(c.Term, t.today) && p.Snapshot.GroupByID(c.id) != nil:
 			p.Skip("sections whose groups are frozen", 1)
-		case !calendar.offered(c.Term, t.today):
+		case !calendar.offered(t.naming, c.Term, t.today):
 			p.Skip("sections of past quarters", 1)
 		default:
 			c = new(*c)
@@ -44,18 +52,21 @@ func (t *timetable) plan(p *job.Plan) error {
 		}
 	}
 	for g := range p.Snapshot.Under(schema.CourseStem) {
-		switch term, _, ours := splitID(g.ID); {
+		switch term, _, ours := t.naming.splitID(g.ID); {
 		case !ours || g.Kind != schema.CourseGroup:
-		case calendar.expired(term, t.today):
+		case calendar.expired(t.naming, term, t.today):
 			groups.Expire(g)
 		case t.byID[g.ID] != nil || calendar.Frozen(term, t.today):
-		case t.spared[job.Everywhere] || slices.ContainsFunc(scopesOf(g.ID), func(s job.Scope) bool { return t.spared[s] }):
+		case t.spared[job.Everywhere] || slices.ContainsFunc(t.scopesOf(g.ID), func(s job.Scope) bool { return t.spared[s] }):
 			p.Skip("removals of groups that an invalid row may stand for", 1)
 		case news.living[g.ID]:
 			p.Skip("removals of groups that a newer event has added to", 1)
 		default:
 			groups.Remove(g)
 		}
+	}
+	if p.Groups.Expired > 0 && !was.equal(t.naming) {
+		p.Holdf("under the new [course] settings it would delete groups as too old, %d in all", p.Groups.Expired)
 	}
 	follow.Move(p, t.heirs(p.Snapshot, calendar, shelter))
 	p.Skip("enrollments without a NetID", t.nameless)
@@ -79,7 +90,7 @@ func (t *timetable) planCalendar(p *job.Plan) (Calendar, error) {
 	if err != nil {
 		return nil, err
 	}
-	calendar, err := t.terms.over(stored, func(d Dates) bool { return !d.First.After(t.today) || t.termsRead.Invalid > 0 })
+	calendar, err := t.terms.over(stored.under(t.naming), func(d Dates) bool { return !d.First.After(t.today) || t.termsRead.Invalid > 0 })
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", t.termsRead.Name, err)
@@ -91,8 +102,6 @@ func (t *timetable) planCalendar(p *job.Plan) (Calendar, error) {
 	return calendar, calendars.Put(p.Change, "", calendar)
 }
 
-var quarterNames = [...]string{feed.Winter: "winter", feed.Spring: "spring", feed.Summer: "summer", feed.Autumn: "autumn"}
-
 func (s Section) descriptionHead() string {
 	return "Students and instructors of " + s.String() + " in "
 }
@@ -100,7 +109,7 @@ func (s Section) descriptionHead() string {
 func (t *timetable) profile(c *class) *schema.Profile {
 	return &schema.Profile{
 		DisplayName:    cmp.Or(c.title, c.String()),
-		Description:    fmt.Sprintf("%s%s %d, from %s.", c.descriptionHead(), quarterNames[c.Quarter], c.Year, t.config.Source),
+		Description:    fmt.Sprintf("%s%s, from %s.", c.descriptionHead(), t.naming.inWords(c.Term), t.config.Source),
 		Notice:         t.config.Notice,
 		Classification: schema.Confidential,
 	}

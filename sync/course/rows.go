@@ -6,12 +6,25 @@ import (
 	"github.com/groupsd/groupsd/sync/feed"
 )
 
-func readTerm(row *feed.Row) Term { return Term{row.Year("year"), row.Quarter("quarter")} }
+func (t *timetable) readTerm(row *feed.Row) Term {
+	year, name := row.Year("year"), row.Code("quarter")
+	term, known := t.termsByName[name]
+	if !known {
+		var err error
+		if term, err = t.naming.ParseTerm(name); err != nil {
+			row.RejectValue("quarter", err.Error())
+		} else {
+			t.termsByName[name] = term
+		}
+	}
+	term.Year = year
+	return term
+}
 
 func (t *timetable) takeTerm(row *feed.Row) {
 	row.Key("first_day")
 	row.Key("last_day")
-	d := Dates{readTerm(row), row.Date("first_day"), row.Date("last_day")}
+	d := Dates{t.readTerm(row), row.Date("first_day"), row.Date("last_day")}
 	first, repeated := t.terms.find(d.Term)
 	switch {
 	case !row.Valid():
@@ -28,18 +41,22 @@ func (t *timetable) takeTerm(row *feed.Row) {
 }
 
 // readSection leaves empty the parts that cannot be read; a Number is then -1.
-func readSection(row *feed.Row) Section {
-	term, curriculum := readTerm(row), row.Key("curriculum")
-	number, err := feed.ParseWhole(row.Code("course_number"))
+func (t *timetable) readSection(row *feed.Row) Section {
+	term, curriculum := t.readTerm(row), row.Key("curriculum")
+	number, err := t.naming.ParseNumber(row.Code("course_number"))
 	if err != nil {
 		row.RejectValue("course_number", err.Error())
-		number = -1
 	}
-	return NewSection(term, curriculum, number, row.Key("section"))
+	return t.naming.Section(term, curriculum, number, row.Key("section"))
 }
 
 func (t *timetable) takeSection(row *feed.Row) {
-	c := &class{Section: readSection(row), title: row.Text("title"), line: row.Line()}
+	c := &class{Section: t.readSection(row), title: row.Text("title"), line: row.Line(), writtenNumber: row.Code("course_number")}
+	if c.Code == "" && mistakable(c.writtenNumber) {
+		row.Note("course_number", "a number such as 6.006 or 1E2 was read as a whole one, so that IDs stay as they are; "+
+			"course.numbers_as_written = true reads it as it is written")
+	}
+	t.lettered = t.lettered || c.Code != "" && row.Valid()
 	var err error
 	if c.id, err = c.GroupID(); err != nil {
 		row.Reject("curriculum", err.Error())
@@ -53,8 +70,8 @@ func (t *timetable) takeSection(row *feed.Row) {
 	case t.bySection[c.Section] == nil:
 		first.contested, t.bySection[c.Section] = true, c
 		t.listByNumber(c)
-		t.warnings = append(t.warnings, row.Problem("", fmt.Sprintf("%q and %q on line %d both give %s, so neither is applied to it",
-			c.Section, first.Section, first.line, c.id)).String())
+		t.warnings = append(t.warnings, row.Problem("", fmt.Sprintf("%q and %q on line %d both give %s, so neither is applied to it%s",
+			c.Section, first.Section, first.line, c.id, separatorHint(c.Section, first.Section))).String())
 	case first.Section == c.Section && first.title != c.title:
 		row.Note("title", "a section is listed again with another title; the first is used")
 	}
@@ -70,7 +87,11 @@ func (t *timetable) takeEnrollment(row *feed.Row) {
 		t.nameless++
 		return
 	}
-	s, role := readSection(row), feed.Word(row.Key("role"))
+	s, role := t.readSection(row), feed.Word(row.Key("role"))
+	if s.Code != "" && !t.lettered { // most likely a slip, such as l42 for 142
+		row.RejectValue("course_number", "is not a whole number, as that of every listed section is")
+		s.Code, s.Number = "", -1
+	}
 	instructor, known := teaches[role]
 	if !known && row.MayBeCut("role") {
 		row.RejectValue("role", "is not student, instructor or ta")
@@ -90,4 +111,11 @@ func (t *timetable) takeEnrollment(row *feed.Row) {
 			c.instructors = append(c.instructors, person)
 		}
 	}
+}
+
+func separatorHint(a, b Section) string {
+	if a.separator, b.separator = "-", "-"; a.component() == b.component() {
+		return ""
+	}
+	return `; course.section_separator = "-" tells them apart`
 }

@@ -1,6 +1,7 @@
 package course
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -10,19 +11,21 @@ import (
 	"github.com/groupsd/groupsd/sync/job"
 )
 
-// heirs finds a group's own section in the later terms that have begun.
+// heirs finds a group's own section in the later terms that have begun, once
+// its own is over. A term that ends no later than its own is no successor.
 func (t *timetable) heirs(snap *store.Snapshot, calendar Calendar, shelter job.Shelter) follow.Heirs {
 	return func(old *store.Group) (heirs []follow.Heir, turned bool) {
-		term, component, ours := splitID(old.ID)
-		if !ours || old.Kind != schema.CourseGroup {
+		term, component, ours := t.naming.splitID(old.ID)
+		if !ours || old.Kind != schema.CourseGroup || !calendar.Frozen(term, t.today) {
 			return nil, false
 		}
-		for _, d := range slices.Backward(calendar) {
-			if d.First.After(t.today) || d.since(term) <= 0 {
+		own, _ := calendar.find(term)
+		for _, d := range slices.Backward(calendar.begun(t.today)) {
+			if d.compare(term) <= 0 || !d.Last.After(own.Last) {
 				continue
 			}
 			turned = true
-			heir := follow.Heir{ID: schema.CourseStem.Child(d.Term.String() + "-" + component)}
+			heir := follow.Heir{ID: t.idIn(d.Term, old, component)}
 			var description string
 			g := snap.GroupByID(heir.ID)
 			if g != nil {
@@ -38,4 +41,21 @@ func (t *timetable) heirs(snap *store.Snapshot, calendar Calendar, shelter job.S
 		}
 		return heirs, turned
 	}
+}
+
+// idIn returns the ID that old's section has in another term. It has old's component,
+// unless old left the feed before the settings changed.
+func (t *timetable) idIn(term Term, old *store.Group, component string) schema.GroupID {
+	id := term.groupID(component)
+	if t.byID[id] != nil {
+		return id
+	}
+	if t.byHead == nil {
+		t.byHead = map[string]schema.GroupID{}
+		for _, c := range t.classes {
+			t.byHead[c.descriptionHead()+c.Term.String()] = c.id
+		}
+	}
+	head, _, _ := strings.Cut(old.Description, " in ")
+	return cmp.Or(t.byHead[head+" in "+term.String()], id)
 }

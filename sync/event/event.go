@@ -38,7 +38,7 @@ type document struct {
 	Role         json.RawMessage `json:"role"`
 }
 
-func parse(data []byte) (event, error) {
+func parse(data []byte, naming course.Naming) (event, error) {
 	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
 	if !bytes.HasPrefix(data, []byte("{")) {
 		return event{}, errors.New("it is not a JSON object")
@@ -51,9 +51,10 @@ func parse(data []byte) (event, error) {
 	var fault error
 	e.time = field(&fault, "time", doc.Time, parseTime)
 	e.drop = field(&fault, "action", doc.Action, parseAction)
-	term := course.Term{Year: field(&fault, "year", doc.Year, parseYear), Quarter: field(&fault, "quarter", doc.Quarter, feed.ParseQuarter)}
-	e.section = course.NewSection(term, field(&fault, "curriculum", doc.Curriculum, parseName),
-		field(&fault, "course_number", doc.CourseNumber, feed.ParseWhole), field(&fault, "section", doc.Section, parseName))
+	year, term := field(&fault, "year", doc.Year, parseYear), field(&fault, "quarter", doc.Quarter, naming.ParseTerm)
+	term.Year = year
+	e.section = naming.Section(term, field(&fault, "curriculum", doc.Curriculum, parseName),
+		field(&fault, "course_number", doc.CourseNumber, naming.ParseNumber), field(&fault, "section", doc.Section, parseName))
 	e.NetID = field(&fault, "netid", doc.NetID, parseNetID)
 	if role, _ := scalar(doc.Role); role != "" && feed.Word(role) != "student" && fault == nil {
 		fault = fmt.Errorf("role %.60q is not student, and only the nightly feed changes instructors", role)

@@ -79,22 +79,15 @@ var errTooLong = errors.New("it is longer than events.max_event_bytes allows")
 // apply takes messages in one change set, and returns once that is durable. A
 // malformed one is set aside and is no error. After an error none was taken.
 func (in *Intake) apply(ctx context.Context, messages []message) (Result, error) {
-	now := in.Store.Now()
-	events := make([]event, 0, len(messages))
-	var malformed []Malformed
-	for _, m := range messages {
-		e, err := event{}, errTooLong
-		if len(m.Data) <= in.Config.MaxEventBytes {
-			e, err = parse(m.Data)
-		}
-		if err != nil {
-			malformed = append(malformed, newMalformed(m, err, now))
-		} else {
-			events = append(events, e)
-		}
-	}
 	var result Result
+	var malformed []Malformed
 	_, err := in.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
+		naming, err := course.StoredNaming(snap)
+		if err != nil {
+			return nil, err
+		}
+		var events []event
+		events, malformed = in.parseAll(messages, naming)
 		b := &batch{Intake: in, snap: snap, now: in.Store.Now(), marks: map[mark.Place]mark.Mark{}, fed: map[course.Term]time.Time{}}
 		change, err := b.plan(events)
 		if err != nil {
@@ -111,6 +104,22 @@ func (in *Intake) apply(ctx context.Context, messages []message) (Result, error)
 		in.Observe(result)
 	}
 	return result, nil
+}
+
+func (in *Intake) parseAll(messages []message, naming course.Naming) (events []event, malformed []Malformed) {
+	now := in.Store.Now()
+	for _, m := range messages {
+		e, err := event{}, errTooLong
+		if len(m.Data) <= in.Config.MaxEventBytes {
+			e, err = parse(m.Data, naming)
+		}
+		if err != nil {
+			malformed = append(malformed, newMalformed(m, err, now))
+		} else {
+			events = append(events, e)
+		}
+	}
+	return events, malformed
 }
 
 // batch is one planning of some events.

@@ -240,7 +240,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("[" + drop(1, "a") + ",{\"time\":[]}]"))
 	f.Fuzz(func(t *testing.T, input []byte) {
 		err := split(strings.NewReader(string(input)), 512, func(_ string, data []byte) error {
-			if e, fault := parse(data); fault == nil {
+			if e, fault := parse(data, course.Naming{}); fault == nil {
 				id, groupErr := schema.ParseGroupID(string(e.Group))
 				netid, netidErr := schema.ParseNetID(string(e.NetID))
 				if groupErr != nil || netidErr != nil || id.Parent() != schema.CourseStem || netid != e.NetID ||

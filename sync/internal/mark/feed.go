@@ -1,6 +1,7 @@
 package mark
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -92,14 +93,21 @@ func (f *Feed) Settle(snap *store.Snapshot, change *store.ChangeSet) (abandoned 
 // Yield amends a change that was planned from the feed some time ago, so that
 // it undoes no newer event that has come since.
 func (f *Feed) Yield(snap *store.Snapshot, change *store.ChangeSet) error {
+	former := map[schema.GroupID]schema.GroupID{}
 	for i := range change.Groups {
 		c := &change.Groups[i]
-		if c.Delete {
+		if c.Rename != nil {
+			former[c.Rename.ID] = c.ID
+			if err := Move(snap, change, c.ID, c.Rename.ID); err != nil {
+				return err
+			}
+		}
+		if c.Delete || c.Rename != nil {
 			continue
 		}
-		err := Each(snap, c.ID, func(p Place, m Mark) {
+		err := Each(snap, cmp.Or(former[c.ID], c.ID), func(p Place, m Mark) {
 			if m.Outranks(f.Time) && m.Received >= store.StampOf(f.Read) {
-				yield(snap, c, p.NetID, m)
+				yield(snap, c, p, m)
 			}
 		})
 		if err != nil {
@@ -109,10 +117,11 @@ func (f *Feed) Yield(snap *store.Snapshot, change *store.ChangeSet) error {
 	return nil
 }
 
-func yield(snap *store.Snapshot, c *store.GroupChange, id schema.NetID, m Mark) {
+func yield(snap *store.Snapshot, c *store.GroupChange, p Place, m Mark) {
+	id := p.NetID
 	isThem := func(other schema.Member) bool { return other == id.Member() }
 	removed := slices.ContainsFunc(c.Remove, isThem)
-	g, person := snap.GroupByID(c.ID), snap.Person(id)
+	g, person := snap.GroupByID(p.Group), snap.Person(id)
 	taught := g != nil && person != nil && g.Instructors.Has(person.Num)
 	teaches := slices.Contains(c.Promote, id) || taught && !removed && !slices.Contains(c.Demote, id)
 

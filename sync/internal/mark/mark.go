@@ -118,3 +118,13 @@ func Section(snap *store.Snapshot, id schema.GroupID) *store.Group {
 	}
 	return nil
 }
+
+// Move adds to change the moving of a group's marks to its new ID.
+func Move(snap *store.Snapshot, change *store.ChangeSet, from, to schema.GroupID) error {
+	var failed error
+	err := Each(snap, from, func(p Place, m Mark) {
+		marks.Delete(change, p.key())
+		failed = errors.Join(failed, Put(change, Place{to, p.NetID}, m))
+	})
+	return errors.Join(err, failed)
+}

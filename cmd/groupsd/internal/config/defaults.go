@@ -20,7 +20,8 @@ type newDefault struct {
 	edition int
 	// setting is the dotted key, and value its new default as TOML.
 	setting, value string
-	// purpose follows "to", as in "to hold a run that…".
+	// purpose follows "to", as in "to hold a run that…". It is empty if a sync
+	// tells of the setting, when it meets a row that the setting would change.
 	purpose string
 }
 
@@ -28,6 +29,7 @@ type newDefault struct {
 var newDefaults = []newDefault{
 	{2, "guards.max_group_growth_percent", "50", "hold a sync that swells a group"},
 	{2, "guards.max_section_members", "2000", "hold a sync that overfills a section"},
+	{2, "course.numbers_as_written", "true", ""},
 }
 
 // takeNewDefaults gives a Config that has been read from text each new default of
@@ -45,7 +47,7 @@ func (c *Config) takeNewDefaults(text []byte) error {
 	}
 	for _, d := range newDefaults {
 		switch {
-		case hasKey(file, d.setting):
+		case hasKey(file, d.setting), d.edition > c.Defaults && d.purpose == "":
 		case d.edition > c.Defaults:
 			c.advice = append(c.advice, d.advice())
 		default:
