@@ -224,6 +224,9 @@ func (d *draft) addPlaceholders() {
 		} else if g := d.GroupByID(c.ID); g != nil {
 			fed[c.ID] = g.Kind.Fed()
 		}
+		if c.Rename != nil {
+			fed[c.Rename.ID] = c.Rename.Kind.Fed()
+		}
 		if !fed[c.ID] {
 			continue
 		}

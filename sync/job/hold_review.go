@@ -51,6 +51,8 @@ type GroupChange struct {
 	Demoted  []schema.NetID `json:"demoted,omitempty"`
 	// Follows is the successor to which a link of the group would move.
 	Follows schema.GroupID `json:"follows,omitempty"`
+	// NewID is set when the action is Rename.
+	NewID schema.GroupID `json:"new_id,omitempty"`
 }
 
 func newReview(snap *store.Snapshot, report *Report, change *store.ChangeSet) *Review {
@@ -124,6 +126,8 @@ func reviewGroup(snap *store.Snapshot, c *store.GroupChange) GroupChange {
 	switch {
 	case c.Create != nil:
 		shown.Action = Add
+	case c.Rename != nil:
+		shown.Action, shown.NewID = Rename, c.Rename.ID
 	case c.Delete:
 		shown.Action = Remove
 		if g := snap.GroupByID(c.ID); g != nil {

@@ -104,6 +104,9 @@ func syncChanges(r *job.Review) (changes []Change) {
 		if c.Action == job.Change && c.DisplayName != "" {
 			details.addf("describe anew, as %q", c.DisplayName)
 		}
+		if c.NewID != "" {
+			details.addf("to %s", c.NewID)
+		}
 		if c.Follows != "" {
 			details.addf("move a link to %s", c.Follows)
 		}
