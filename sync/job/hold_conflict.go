@@ -43,6 +43,7 @@ func basisOf(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Fe
 		person(r.From)
 		person(r.To)
 	}
+	describeFormerHolders(sum, snap, change)
 	b := basis{People: sum.Sum64(), Groups: make([]uint64, len(change.Groups)), Enrollments: enrollments}
 	for i := range change.Groups {
 		if g := snap.GroupByID(change.Groups[i].ID); g != nil {
@@ -54,6 +55,25 @@ func basisOf(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Fe
 		}
 	}
 	return b, nil
+}
+
+// describeFormerHolders lists who has given up a NetID to which change gives a place.
+// A change names people by NetID, so a later holder would get what was meant for them.
+func describeFormerHolders(w io.Writer, snap *store.Snapshot, change *store.ChangeSet) {
+	given := map[schema.Member]bool{}
+	for i := range change.Groups {
+		for _, m := range change.Groups[i].Add {
+			given[m] = true
+		}
+		for _, id := range change.Groups[i].Promote {
+			given[id.Member()] = true
+		}
+	}
+	for s := range snap.Retired() {
+		if given[s.Member()] {
+			fmt.Fprintln(w, s.Num)
+		}
+	}
 }
 
 func describeGroup(w io.Writer, snap *store.Snapshot, g *store.Group, c *store.GroupChange) error {
