@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/store"
 )
 
 // doubt tells how far a person's invalid rows can be believed.
@@ -13,6 +14,56 @@ type doubt struct {
 	possible schema.Affiliations
 	// disputed is set if it is not known whose rows they are.
 	disputed bool
+	// otherIDs are the person_ids of further rows, where they differ from the first.
+	otherIDs []string
+}
+
+// findStandIns notes whose person_id is in each row that is not applied as it stands.
+// One that waits with the NetID and name of one person is theirs alone.
+func (pl *planning) findStandIns() {
+	byID := map[lastingID][]*entry{}
+	for _, e := range pl.rows {
+		if e.id != "" && (e.doubt.disputed || pl.waiting[e.NetID] && !e.names(pl.holder(e.NetID))) {
+			for _, id := range append([]string{e.id}, e.doubt.otherIDs...) {
+				key := lastingID{id, e.lastingID().Personal}
+				byID[key] = append(byID[key], e)
+			}
+		}
+	}
+	if len(byID) == 0 {
+		return
+	}
+	for s := range pl.Snapshot.People(0) {
+		if rows := byID[pl.lastingIDOf(s)]; rows != nil && s.State == store.Active {
+			pl.standIns[s.Num] = append(pl.standIns[s.Num], rows...)
+		}
+	}
+}
+
+// shelterByStandIns takes the suppression code of each row that may be someone's under
+// another NetID. One who has no row of their own gets a disputed one, and so does not leave.
+func (pl *planning) shelterByStandIns() {
+	if pl.findStandIns(); len(pl.standIns) == 0 {
+		return
+	}
+	rows := slices.Clone(pl.rows)
+	for _, n := range sortedKeys(pl.standIns) {
+		s := pl.Snapshot.Subject(n)
+		if s.State != store.Active {
+			continue
+		}
+		e := &entry{Person: s.Person(), invalid: true, doubt: doubt{disputed: true}}
+		if at, listed := pl.roll.Find(e.NetID); listed {
+			*e, rows[at] = *rows[at], e
+		} else {
+			rows = append(rows, e)
+		}
+		for _, other := range pl.standIns[n] {
+			e.code, e.doubt.possible = e.code.join(other.code), e.doubt.possible|other.doubt.possible
+		}
+		e.Suppression = e.code.whole()
+	}
+	pl.replaceRows(rows)
 }
 
 // salvage returns what can be read of an invalid entry, and the rest as it was.

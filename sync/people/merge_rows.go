@@ -15,6 +15,9 @@ func (e *entry) addRow(row *feed.Row, other *entry) {
 		row.Reject(column, fmt.Sprintf("line %d also has %s, with another %s", e.line, e.NetID, column))
 		e.doubt.disputed = true
 	}
+	if !agree(e.id, other.id) {
+		e.doubt.otherIDs = append(e.doubt.otherIDs, other.id)
+	}
 	e.id, e.code = cmp.Or(e.id, other.id), e.code.join(other.code)
 	e.invalid = e.invalid || !row.Valid()
 	e.doubt.unreadable = append(e.doubt.unreadable, other.doubt.unreadable...)
@@ -27,7 +30,7 @@ func (e *entry) addRow(row *feed.Row, other *entry) {
 
 // disagreement returns a column in which two rows differ on who the person is, or "".
 func (e *entry) disagreement(other *entry) string {
-	if e.id != "" && other.id != "" && e.id != other.id {
+	if !agree(e.id, other.id) {
 		return idColumn
 	}
 	for _, c := range [][3]string{

@@ -104,6 +104,7 @@ func (j peopleJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time
 		}
 		e.Suppression = e.code.whole()
 	}
+	c.dropOwnersIDs()
 	return c.plan, err
 }
 

@@ -11,17 +11,22 @@ import (
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/internal/identity"
-	"github.com/groupsd/groupsd/sync/job"
 )
 
 const idColumn = "person_id"
 
-var (
-	// leaverIDs holds the person_id of each who has Left, since their record is erased.
-	leaverIDs = store.NewTable[string]("people-leaver-id")
-	// settledRenames holds, by old NetID, each renamed person whom the feed has listed under the new one.
-	settledRenames = store.NewTable[store.SubjectNum]("people-settled-rename")
-)
+// lastingID is a person_id with the kind of NetID that has it. A registry may
+// give a shared NetID its owner's, so none passes from one kind to the other.
+type lastingID struct {
+	ID       string `json:"id"`
+	Personal bool   `json:"personal"`
+}
+
+// leaverIDs holds the person_id of each who has Left, since their record is erased.
+var leaverIDs = store.NewTable[lastingID]("people-leaver-id")
+
+// fillers, folded loosely, stand where no person_id has been issued.
+var fillers = []string{"", "na", "none", "null", "pending", "tbd", "unknown"}
 
 var roundedNumber = regexp.MustCompile(`^\d\.\d+e\+\d+$`)
 
@@ -32,19 +37,53 @@ func readID(row *feed.Row) string {
 		row.Reject(idColumn, "a spreadsheet has rounded it: export the column as text")
 		return ""
 	}
+	if !strings.ContainsAny(id, "123456789") && slices.Contains(fillers, schema.FoldLoosely(id)) {
+		return ""
+	}
 	return strings.TrimLeft(strings.TrimSuffix(id, ".0"), "0")
 }
 
-// idOf returns the last person_id that the feed gave someone, or "".
-func (pl *planning) idOf(s *store.Subject) string {
+// dropOwnersIDs takes from other NetIDs each person_id that a personal one has too.
+func (c *census) dropOwnersIDs() {
+	others := map[string][]*entry{}
+	for _, e := range c.rows {
+		if e.id != "" && e.Type != schema.PersonalNetID {
+			others[e.id] = append(others[e.id], e)
+		}
+	}
+	for _, e := range c.rows {
+		if e.Type == schema.PersonalNetID {
+			for _, other := range others[e.id] {
+				other.id = ""
+			}
+		}
+	}
+}
+
+func (e *entry) lastingID() lastingID { return lastingID{e.id, e.Type == schema.PersonalNetID} }
+
+// names reports whether the row has the name of s, who may be nil.
+func (e *entry) names(s *store.Subject) bool {
+	return s != nil && s.State == store.Active && new(s.Person()).FullName() == e.FullName()
+}
+
+// lastingIDOf returns the last that the feed gave someone.
+func (pl *planning) lastingIDOf(s *store.Subject) lastingID {
 	if s.State == store.Left {
 		return pl.leavers[s.Num]
 	}
-	return identity.Of(new(s.Person()))
+	p := s.Person()
+	return lastingID{identity.Of(&p), p.Type == schema.PersonalNetID}
 }
 
+func (pl *planning) idOf(s *store.Subject) string { return pl.lastingIDOf(s).ID }
+
 func (pl *planning) expired(s *store.Subject) bool {
-	return s.State == store.Left && pl.today.After(s.Since.Time().AddDate(0, 0, pl.config.GraceDays))
+	return s.State == store.Left && pl.pastGrace(s.Since)
+}
+
+func (pl *planning) pastGrace(since store.Stamp) bool {
+	return pl.today.After(since.Time().AddDate(0, 0, pl.config.GraceDays))
 }
 
 // holder returns who has a NetID by the people feed, and may yet keep it; or nil.
@@ -53,50 +92,6 @@ func (pl *planning) holder(id schema.NetID) *store.Subject {
 		return s
 	}
 	return nil
-}
-
-// awaitRenames reads a row as that of someone who was renamed by hand, until the
-// feed lists their new NetID. From then on the old one is free for another person.
-func (pl *planning) awaitRenames() error {
-	settled := map[schema.NetID]store.SubjectNum{}
-	err := settledRenames.Scan(pl.Snapshot, "", func(old string, n store.SubjectNum) bool {
-		if s := pl.Snapshot.Subject(n); s.Name == old || s.State == store.Retired || pl.expired(s) {
-			settledRenames.Delete(pl.Change, old)
-		} else {
-			settled[schema.NetID(old)] = n
-		}
-		return true
-	})
-	respelt := map[job.Person]schema.NetID{}
-	taken := map[store.SubjectNum]bool{}
-	for former := range pl.Snapshot.Retired() {
-		old := schema.NetID(former.Name)
-		s := pl.Snapshot.Bearer(old)
-		if former.Kind != schema.PersonMember || s == nil || s.Name == former.Name || settled[old] == s.Num {
-			continue
-		}
-		settled[old] = s.Num
-		at, stillListed := pl.roll.Find(old)
-		if _, listed := pl.roll.Find(schema.NetID(s.Name)); listed {
-			err = errors.Join(err, settledRenames.Put(pl.Change, string(old), s.Num))
-		} else if stillListed && !taken[s.Num] && !pl.expired(s) && agree(pl.rows[at].id, pl.idOf(s)) {
-			respelt[at], taken[s.Num] = schema.NetID(s.Name), true
-			pl.Warnf("%s still has %s, who was renamed to %s: the row is read as theirs", pl.file, old, s.Name)
-		}
-	}
-	if len(respelt) > 0 {
-		c := *pl.census
-		c.roll, c.rows = job.Roll{}, slices.Clone(c.rows)
-		for at, e := range c.rows {
-			if id, found := respelt[job.Person(at)]; found {
-				c.rows[at] = new(*e)
-				c.rows[at].NetID = id
-			}
-			c.roll.Add(c.rows[at].NetID)
-		}
-		pl.census = &c
-	}
-	return err
 }
 
 func agree(id, other string) bool { return id == "" || other == "" || id == other }
@@ -111,27 +106,28 @@ type claim struct {
 
 // claims returns the rows' claims in the order of the feed.
 func (pl *planning) claims() (claims []*claim) {
-	byID := map[string]*claim{}
+	byID := map[lastingID]*claim{}
 	for _, e := range pl.rows {
-		if e.id == "" || e.doubt.disputed {
+		if e.id == "" || e.doubt.disputed || pl.waiting[e.NetID] {
 			continue
 		}
 		if s := pl.holder(e.NetID); s != nil && pl.idOf(s) == e.id {
 			continue
 		}
-		if byID[e.id] == nil {
-			byID[e.id] = &claim{}
-			claims = append(claims, byID[e.id])
+		id := e.lastingID()
+		if byID[id] == nil {
+			byID[id] = &claim{}
+			claims = append(claims, byID[id])
 		}
-		byID[e.id].rows = append(byID[e.id].rows, e)
+		byID[id].rows = append(byID[id].rows, e)
 	}
 	if claims == nil {
 		return nil
 	}
 	for s := range pl.Snapshot.People(0) {
-		id := pl.idOf(s)
+		id := pl.lastingIDOf(s)
 		if c := byID[id]; c != nil && !pl.expired(s) {
-			if at, listed := pl.roll.Find(schema.NetID(s.Name)); listed && (agree(pl.rows[at].id, id) || pl.rows[at].doubt.disputed) {
+			if at, listed := pl.roll.Find(schema.NetID(s.Name)); listed && (agree(pl.rows[at].id, id.ID) || pl.rows[at].doubt.disputed) {
 				c.inUse = true
 			} else {
 				c.free = append(c.free, s)
@@ -147,14 +143,21 @@ func (pl *planning) followIDs() (err error) {
 	var displacing []*entry
 	renamed := map[store.SubjectNum]bool{}
 	for _, c := range pl.claims() {
-		renames := len(c.free) == 1 && len(c.rows) == 1
+		// A person_id that someone else has too does not tell alone who is meant.
+		renames := len(c.free) == 1 && len(c.rows) == 1 && (!c.inUse || c.rows[0].names(c.free[0]))
 		if renames {
 			s, e := c.free[0], c.rows[0]
 			renamed[s.Num] = true
-			pl.Change.Renames = append(pl.Change.Renames, store.NetIDChange{From: schema.NetID(s.Name), To: e.NetID})
+			joins := pl.returnedWithoutID(s, e)
+			pl.Change.Renames = append(pl.Change.Renames, store.NetIDChange{From: schema.NetID(s.Name), To: e.NetID, Merge: joins})
 			settledRenames.Delete(pl.Change, string(e.NetID))
 			err = errors.Join(err, settledRenames.Put(pl.Change, s.Name, s.Num))
-			pl.checkRename(s, e)
+			pl.warnOfRules(s, e)
+			if joins {
+				pl.Warnf("%s: line %d: %s has the %s of %s, who left: the two are joined, and need a new password", pl.file, e.line, e.NetID, idColumn, s.Name)
+				continue
+			}
+			pl.checkSlip(s, e)
 		}
 		for _, e := range c.rows {
 			switch holder := pl.holder(e.NetID); {
@@ -163,9 +166,6 @@ func (pl *planning) followIDs() (err error) {
 				// As a new person they would pass every exclusion of their other NetID.
 				pl.waiting[e.NetID] = true
 				pl.Warnf("%s: line %d: %s has the %s of another NetID in the feed, so the row is not applied", pl.file, e.line, e.NetID, idColumn)
-				for _, s := range c.free {
-					pl.kept[schema.NetID(s.Name)] = true
-				}
 			case holder != nil:
 				displacing = append(displacing, e)
 			}
@@ -173,7 +173,7 @@ func (pl *planning) followIDs() (err error) {
 	}
 	for _, e := range displacing {
 		holder := pl.holder(e.NetID)
-		err = errors.Join(err, identity.Handovers.Put(pl.Change, holder.Name, identity.Handover{At: earlier(pl.time, pl.Started), From: holder.Num}))
+		err = errors.Join(err, pl.handOver(e.NetID, holder))
 		if renamed[holder.Num] {
 			continue
 		}
@@ -187,16 +187,27 @@ func (pl *planning) followIDs() (err error) {
 	return err
 }
 
-// checkRename holds a run whose person_ids have slipped against the other columns,
+// handOver notes that older feeds and events mean someone else by a NetID.
+func (pl *planning) handOver(id schema.NetID, from *store.Subject) error {
+	return identity.Handovers.Put(pl.Change, string(id), identity.Handover{At: earlier(pl.time, pl.Started), From: from.Num})
+}
+
+// returnedWithoutID reports whether e's NetID came with no person_id, when or after s left.
+func (pl *planning) returnedWithoutID(s *store.Subject, e *entry) bool {
+	holder := pl.holder(e.NetID)
+	return !e.invalid && s.State == store.Left && e.names(holder) && pl.idOf(holder) == "" && holder.Created >= s.NameModified
+}
+
+// checkSlip holds a run whose person_ids have slipped against the other columns,
 // which would give one person all that is another's.
-func (pl *planning) checkRename(s *store.Subject, e *entry) {
-	named := func(s *store.Subject) bool {
-		return s != nil && s.State == store.Active && new(s.Person()).FullName() == e.FullName()
-	}
-	if !named(s) && named(pl.holder(e.NetID)) && !pl.slipped {
+func (pl *planning) checkSlip(s *store.Subject, e *entry) {
+	if !e.names(s) && e.names(pl.holder(e.NetID)) && !pl.slipped {
 		pl.slipped = true
 		pl.Holdf("%s: line %d has the NetID and name of one person, and the %s of another", pl.file, e.line, idColumn)
 	}
+}
+
+func (pl *planning) warnOfRules(s *store.Subject, e *entry) {
 	for n := range pl.Snapshot.Curated().All() {
 		if g := pl.Snapshot.Group(n); rule.Names(g.Rule, schema.NetID(s.Name)) {
 			pl.Warnf("the rule of %s names %s, who is now %s: change it", g.ID, s.Name, e.NetID)
@@ -214,7 +225,7 @@ func (pl *planning) rememberLeavers(people []*schema.Person) (err error) {
 	}
 	for _, name := range pl.Change.Leave {
 		if s := pl.Snapshot.Person(name); pl.idOf(s) != "" {
-			err = errors.Join(err, leaverIDs.Put(pl.Change, keyOf(s.Num), pl.idOf(s)))
+			err = errors.Join(err, leaverIDs.Put(pl.Change, keyOf(s.Num), pl.lastingIDOf(s)))
 		}
 	}
 	return err

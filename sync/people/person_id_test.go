@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
@@ -49,6 +50,9 @@ func TestPersonIDDecidesWhoInherits(t *testing.T) {
 		"unreadable":            {[][]string{{"ann2,Ann,#N/A", "bob,Rob,2"}}, "ann", "bob"},
 		"both listed":           {[][]string{{"ann,Anne,1", "ann2,Ann,1", bob}}, "ann", "bob"},
 		"both listed, then one": {[][]string{{"ann,Anne,1", "ann2,Ann,1", bob}, {"ann2,Ann,1", bob}}, "ann2", "bob"},
+		"rows differ in name":   {[][]string{{"ann2,Ann,1", "ann2,Anne,1", "bob,Rob,2"}}, "ann", "bob"},
+		"onto one still listed": {[][]string{{bob, "bob,Ann,1", "cy,Cy,3"}}, "ann", "bob cy"},
+		"its ID comes late":     {[][]string{{"ann2,Ann,", bob}, {"ann2,Ann,1", bob}}, "ann2", "bob"},
 		"two claim it":          {[][]string{{"ann2,Ann,1", "ann3,Ann,1", "bob,Rob,2"}}, "ann", "bob"},
 	} {
 		t.Run(what, func(t *testing.T) {
@@ -132,4 +136,93 @@ func TestARuleGoesOnMeaningSomeoneWhoIsRenamed(t *testing.T) {
 	c.Want("uw_named", "bert")
 	c.Want("uw_others", "ann")
 	c.Want("vpn", "")
+}
+
+// syncWhole takes staff as NETID,GIVEN_NAME,PERSON_ID,SUPPRESSION,NETID_TYPE.
+func syncWhole(c *jobtest.Campus, want job.Result, rows string) {
+	text := "netid,given_name,person_id,suppression,netid_type,family_name,worker_type,worker_status\n"
+	for row := range strings.FieldsSeq(rows) {
+		text += row + ",Lee,Staff,Active\n"
+	}
+	c.Write(name, text)
+	c.Sync(name, want)
+}
+
+func TestAnIDThatIsNotOnesOwnPassesNothingOn(t *testing.T) {
+	for what, test := range map[string]struct {
+		nights []string
+		barred string
+	}{
+		"a filler":                     {[]string{"ann,Ann,N/A,0,", "zed,Zed,n/a,0,"}, ""},
+		"a filler, then an ID":         {[]string{"ann,Ann,TBD,0,", "ann,Anne,1,0,"}, "ann"},
+		"one ID for many":              {[]string{"ann,Ann,999,0, cy,Cy,999,0,", "zed,Zed,999,0, cy,Cyd,999,0,"}, "ann"},
+		"one of the many is renamed":   {[]string{"ann,Ann,999,0, cy,Cy,999,0,", "ann2,Ann,999,0, cy,Cy,999,0,"}, "ann2"},
+		"an owner's two shared NetIDs": {[]string{"ann,Lab,1,0,shared cy,Cy,1,0,", "club,Club,1,0,shared cy,Cy,1,0,"}, ""},
+		"a shared NetID changes owner": {[]string{"ann,Lab,1,0,shared cy,Cy,1,0, di,Di,3,0,", "ann,Labs,3,0,shared cy,Cy,1,0, di,Di,3,0,"}, "ann"},
+		"the owner leaves":             {[]string{"ann,Ann,1,0, lab,Lab,1,0,shared", "lab,Lab,1,0,shared"}, ""},
+		"the owner has left":           {[]string{"ann,Ann,1,0,", "", "lab,Lab,1,0,shared"}, ""},
+		"the owner is renamed":         {[]string{"ann,Ann,1,0, lab,Lab,1,0,shared", "ann2,Anne,1,0,"}, "ann2"},
+		"a shared NetID's own ID":      {[]string{"ann,Lab,1,0,shared", "", "lab,Lab,1,0,shared"}, "lab"},
+	} {
+		t.Run(what, func(t *testing.T) {
+			c := empty(t, DefaultConfig())
+			for night, rows := range test.nights {
+				if syncWhole(c, job.Applied, rows+" bob,Bob,2,0,"); night == 0 {
+					c.Apply(store.GroupChange{ID: "barred", Create: &store.Creation{Kind: schema.ExceptionalGroup}, Add: []schema.Member{{Name: "ann"}}})
+				}
+			}
+			c.Want("barred", test.barred)
+			c.Sync(name, job.Unchanged)
+		})
+	}
+}
+
+func TestAStricterCodeDoesNotWaitForItsPersonID(t *testing.T) {
+	for what, test := range map[string]struct {
+		rows   string
+		result job.Result
+	}{
+		"slipped":      {"ann,Ann,2,200, bob,Bob,1,0, cy,Cy,3,0,", job.Held},
+		"garbled":      {"ann,Ann,7,200, bob,Bob,3,0, cy,Cy,2,0,", job.Held},
+		"repeated":     {"ann,Ann,2,200, bob,Bob,2,0,", job.Applied},
+		"both listed":  {"ann,Ann,1,0, ann2,Ann,1,200, bob,Bob,2,0,", job.Applied},
+		"two claim it": {"ann2,Ann,1,0, ann3,Ann,1,200, bob,Bob,2,0,", job.Applied},
+		"rows differ":  {"ann2,Ann,1,200, ann2,Anne,1,0, bob,Bob,2,0,", job.Applied},
+	} {
+		t.Run(what, func(t *testing.T) {
+			c := empty(t, DefaultConfig())
+			syncWhole(c, job.Applied, "ann,Ann,1,0, bob,Bob,2,0, cy,Cy,3,0,")
+			syncWhole(c, test.result, test.rows)
+			wantCodes(t, c, map[schema.NetID]schema.Suppression{"ann": 200, "bob": 0})
+			if test.result == job.Held {
+				approve(t, c)
+			}
+			c.Sync(name, job.Unchanged)
+		})
+	}
+}
+
+func TestAFormerNetIDDoesNotEscapeAnExclusion(t *testing.T) {
+	c := barring(t, "ann,Ann,", "bob,Bob,")
+	c.Today = c.Store.Now().UTC().Format(time.DateOnly)
+	_, err := c.Store.Update(t.Context(), func(*store.Snapshot) (*store.ChangeSet, error) {
+		return &store.ChangeSet{Renames: []store.NetIDChange{{From: "ann", To: "ann2"}}}, nil
+	})
+	c.Check(err)
+	c.Says("the former NetID of ann2", syncIDs(c, job.Applied, "ann,Ann,", "ann2,Ann,", "bob,Bob,").Warnings...)
+	c.Want("vpn", "bob")
+	syncIDs(c, job.Unchanged, "ann,Ann,", "bob,Bob,") // an old export, delivered anew
+	c.Want("barred", "ann2")
+	c.Today = c.Store.Now().UTC().AddDate(0, 0, 32).Format(time.DateOnly)
+	syncIDs(c, job.Applied, "ann,Ann,", "ann2,Ann,", "bob,Bob,")
+	c.Want("vpn", "ann bob")
+}
+
+func TestAnIDThatComesLateJoinsTwo(t *testing.T) {
+	c := barring(t, "ann,Ann,1")
+	syncIDs(c, job.Applied, "ann2,Ann,")
+	c.Apply(store.GroupChange{ID: "club", Create: &store.Creation{Kind: schema.ExceptionalGroup}, Add: []schema.Member{{Name: "ann2"}}})
+	c.Says("the two are joined", syncIDs(c, job.Applied, "ann2,Ann,1").Warnings...)
+	c.Want("club", "ann2")
+	c.Want("barred", "ann2")
 }

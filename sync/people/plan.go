@@ -22,9 +22,13 @@ type planning struct {
 	// stored holds the Active person, if any, at each position on the roll.
 	stored  []*store.Subject
 	early   map[store.SubjectNum]earlyCode
-	leavers map[store.SubjectNum]string
+	leavers map[store.SubjectNum]lastingID
 	// kept are not on the roll, and stay as they are. waiting are on it, with a person_id that is in doubt.
 	kept, waiting map[schema.NetID]bool
+	// standIns holds the rows under other NetIDs that may be each person's.
+	standIns map[store.SubjectNum][]*entry
+	// reissued are the rows that have the former NetID of a renamed person.
+	reissued []*entry
 	// slipped is set once the run is held for person_ids in the wrong rows.
 	slipped bool
 	// hiddenByUnknown counts those whom an unknown code would hide.
@@ -35,14 +39,14 @@ func sortedKeys[K cmp.Ordered, V any](m map[K]V) []K { return slices.Sorted(maps
 
 // plan first settles who has which NetID, and then compares the rest on the state that this leaves.
 func (c *census) plan(p *job.Plan) (err error) {
-	pl := &planning{census: c, Plan: p, kept: map[schema.NetID]bool{}, waiting: map[schema.NetID]bool{}}
+	pl := &planning{census: c, Plan: p, kept: map[schema.NetID]bool{}, waiting: map[schema.NetID]bool{}, standIns: map[store.SubjectNum][]*entry{}}
 	if pl.early, err = readBySubject(earlyCodes, p.Snapshot); err != nil {
 		return err
 	}
 	if pl.leavers, err = readBySubject(leaverIDs, p.Snapshot); err != nil {
 		return err
 	}
-	if err := errors.Join(pl.awaitRenames(), pl.followIDs()); err != nil {
+	if err := errors.Join(pl.awaitRenames(), pl.followIDs(), pl.handOverFormer()); err != nil {
 		return err
 	}
 	pl.retireExpired()
@@ -53,6 +57,7 @@ func (c *census) plan(p *job.Plan) (err error) {
 		}
 	}
 	p.Change.Retire = nil
+	pl.shelterByStandIns()
 	err = pl.compare()
 	p.Snapshot, p.Change.Retire, p.Urgent = before, retire, pl.hideAtOnce
 	return err
@@ -73,7 +78,7 @@ func (pl *planning) compare() error {
 		switch at, listed := c.roll.Find(id); {
 		case listed:
 			pl.stored[at] = s
-		case pl.kept[id] || len(c.traces) > 0 && c.traced(new(s.Person())):
+		case len(c.traces) > 0 && c.traced(new(s.Person())):
 			pl.kept[id] = true
 			kept++
 			p.NoteSheltered(s)

@@ -36,13 +36,15 @@ func readBySubject[T any](table store.Table[T], snap *store.Snapshot) (map[store
 // stored one. Unknown codes count too, unless there are so many that the column is garbled.
 func (pl *planning) hideAtOnce(u *job.Urgent) error {
 	garbled := u.Harmful(pl.hiddenByUnknown, pl.People.Before) || 2*len(pl.unknownCodes) > len(pl.rows)
-	for at, s := range pl.stored {
-		code, asked := pl.rows[at].code.asked(garbled)
-		if s == nil || !asked {
+	requests := pl.requests()
+	for _, n := range sortedKeys(requests) {
+		code, asked := requests[n].asked(garbled)
+		if !asked {
 			continue
 		}
+		s := pl.Snapshot.Subject(n) // a change of NetID waits
 		early, known := pl.early[s.Num]
-		person := pl.Snapshot.Subject(s.Num).Person() // a change of NetID waits
+		person := s.Person()
 		if person.Suppression = stricter(s.Suppression, code); person.Suppression != s.Suppression {
 			u.Change.People = append(u.Change.People, person)
 		} else if !known || !lifts(code, early.Was) {
@@ -61,6 +63,25 @@ func (pl *planning) hideAtOnce(u *job.Urgent) error {
 	}
 	u.Count("stricter suppression codes", len(u.Change.People))
 	return nil
+}
+
+// requests returns what the rows ask for each person. While a run is held its person_ids
+// are in doubt, so a row speaks for whoever has both its NetID and its name.
+func (pl *planning) requests() map[store.SubjectNum]request {
+	requests := make(map[store.SubjectNum]request, len(pl.rows))
+	for at, s := range pl.stored {
+		e := pl.rows[at]
+		if holder := pl.Snapshot.Person(e.NetID); holder != nil && (s == nil || holder.Num != s.Num) && e.names(holder) {
+			requests[holder.Num] = requests[holder.Num].join(e.code)
+			if !e.names(s) {
+				continue
+			}
+		}
+		if s != nil {
+			requests[s.Num] = requests[s.Num].join(e.code)
+		}
+	}
+	return requests
 }
 
 func earlier(a, b time.Time) time.Time {
