@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/sync/feed/internal/download"
+	"github.com/groupsd/groupsd/sync/feed/internal/ldapsearch"
 )
 
 // DateOrder tells how to read a date such as 7/1/2015.
@@ -41,6 +43,9 @@ type Config struct {
 	Columns map[string]map[string]string `toml:"columns,omitempty"`
 	// Files gives, by feed, a file other than the one of its name.
 	Files map[string]string `toml:"files,omitempty"`
+	// HTTPS and LDAP give, by feed, a server to read it from. See [Remote].
+	HTTPS map[string]download.Config   `toml:"https,omitempty"`
+	LDAP  map[string]ldapsearch.Config `toml:"ldap,omitempty"`
 	// Where gives, by feed, the expression that a row must pass to count.
 	Where map[string]string `toml:"where,omitempty"`
 	// Compute gives, by feed and then by column, the expression that stands for the source's cell.
@@ -104,7 +109,29 @@ func (c Config) Validate() error {
 			return err
 		}
 	}
+	sourced := c.Sourced()
+	for i := 1; i < len(sourced); i++ {
+		if sourced[i] == sourced[i-1] {
+			return fmt.Errorf("%s is under more than one of files, https and ldap", sourced[i])
+		}
+	}
+	return cmp.Or(validateEach("https", c.HTTPS), validateEach("ldap", c.LDAP))
+}
+
+func validateEach[T interface{ Validate() error }](key string, sections map[string]T) error {
+	for _, feed := range slices.Sorted(maps.Keys(sections)) {
+		if err := sections[feed].Validate(); err != nil {
+			return fmt.Errorf("%s.%s: %w", key, tomlKey(feed), err)
+		}
+	}
 	return nil
+}
+
+// Sourced names, in order, the feeds that are given a file or a server.
+func (c Config) Sourced() []string {
+	feeds := slices.Concat(slices.Collect(maps.Keys(c.Files)), slices.Collect(maps.Keys(c.HTTPS)), slices.Collect(maps.Keys(c.LDAP)))
+	slices.Sort(feeds)
+	return feeds
 }
 
 // Covers refuses a setting for a feed that is not among feeds, since a misspelt
@@ -112,7 +139,7 @@ func (c Config) Validate() error {
 func (c Config) Covers(feeds []string) error {
 	tables := slices.Concat(feeds, c.LookedUp())
 	return cmp.Or(covers("where", c.Where, feeds), covers("compute", c.Compute, feeds),
-		covers("files", c.Files, tables), covers("max_age", c.MaxAge, tables))
+		covers("files", c.Files, tables), covers("https", c.HTTPS, tables), covers("ldap", c.LDAP, tables), covers("max_age", c.MaxAge, tables))
 }
 
 func covers[T any](key string, settings map[string]T, known []string) error {

@@ -1,7 +1,6 @@
 package feed
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"compress/gzip"
@@ -10,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -20,7 +18,13 @@ import (
 
 var extensions = []string{".csv", ".csv.gz", ".xlsx", ".tsv", ".tsv.gz"}
 
-var errCutOff = errors.New("the file is cut off")
+// jsonExtensions count only for a feed with no other file: sites keep JSON beside the CSV that they make of it.
+var jsonExtensions = []string{".json", ".json.gz", ".jsonl", ".jsonl.gz", ".ndjson", ".ndjson.gz"}
+
+var (
+	errCutOff  = errors.New("the file is cut off")
+	errChanged = errors.New("the file changed while it was read: write it under another name, then rename it")
+)
 
 // Folder returns the source whose feeds are the files in dir. A file's name
 // tells the feed, and its content the format.
@@ -45,7 +49,7 @@ func (f folder) Has(feed string) bool {
 func (f folder) Strays(sub string, feeds []string) (strays []string) {
 	entries, _ := os.ReadDir(filepath.Join(f.dir, sub))
 	var named []string
-	for _, table := range slices.AppendSeq(f.config.LookedUp(), maps.Keys(f.config.Files)) {
+	for _, table := range slices.Concat(feeds, f.config.LookedUp()) {
 		names, _ := f.find(table)
 		named = append(named, names...)
 	}
@@ -57,6 +61,8 @@ func (f folder) Strays(sub string, feeds []string) (strays []string) {
 		switch {
 		case entry.IsDir() || strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$"): // Excel's lock
 		case slices.Contains(named, name):
+		case slices.Contains(feeds, feed) && slices.Contains(jsonExtensions, lower[len(feed):]):
+			strays = append(strays, name)
 		case slices.Contains(feeds, feed) && f.config.Files[feed] == "" && f.Has(feed): // the feed, or an earlier or later version of it
 		case isTable || slices.Contains(feeds, feed):
 			strays = append(strays, name)
@@ -74,14 +80,19 @@ func (f folder) find(feed string) ([]string, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	var names []string
+	var names, documents []string
 	for _, entry := range entries {
-		if ext, ok := strings.CutPrefix(strings.ToLower(entry.Name()), strings.ToLower(base)); ok && slices.Contains(extensions, ext) {
-			names = append(names, sub+entry.Name())
-		}
-		if entry.Name() == base && !entry.IsDir() && (path.Ext(base) != "" || f.config.Files[feed] != "") {
+		switch ext, ok := strings.CutPrefix(strings.ToLower(entry.Name()), strings.ToLower(base)); {
+		case entry.Name() == base && !entry.IsDir() && (path.Ext(base) != "" || f.config.Files[feed] != ""):
 			return []string{sub + base}, nil
+		case ok && slices.Contains(extensions, ext):
+			names = append(names, sub+entry.Name())
+		case ok && slices.Contains(jsonExtensions, ext):
+			documents = append(documents, sub+entry.Name())
 		}
+	}
+	if names == nil {
+		return documents, nil
 	}
 	return names, nil
 }
@@ -102,7 +113,7 @@ func (f folder) Rows(_ context.Context, layout *Layout) (Rows, error) {
 	case len(names) == 0 && path.Ext(f.fileOf(layout.Feed())) != "":
 		return nil, fmt.Errorf("%s is missing from %s", f.fileOf(layout.Feed()), f.dir)
 	case len(names) == 0:
-		return nil, fmt.Errorf("%s.csv is missing from %s (.csv.gz or .xlsx would do too)", f.fileOf(layout.Feed()), f.dir)
+		return nil, fmt.Errorf("%s.csv is missing from %s (.csv.gz, .xlsx or .json would do too)", f.fileOf(layout.Feed()), f.dir)
 	case len(names) > 1:
 		return nil, fmt.Errorf("%s are the same feed: keep only one in %s", strings.Join(names, " and "), f.dir)
 	}
@@ -145,19 +156,29 @@ func openFile(name string, layout *Layout, config Config) (*fileRows, error) {
 }
 
 func openTable(file io.ReaderAt, size int64, layout *Layout, config Config) (table, Origin, error) {
-	text := bufio.NewReader(io.NewSectionReader(file, 0, size))
-	magic, _ := text.Peek(4) // an error comes again with the next read
+	magic := make([]byte, 4)
+	_, _ = file.ReadAt(magic, 0) // an error comes again with the next read
+	open := func() (io.Reader, error) { return io.NewSectionReader(file, 0, size), nil }
 	switch {
 	case bytes.HasPrefix(magic, []byte("PK\x03\x04")):
 		return openWorkbook(file, size, layout, config)
 	case bytes.HasPrefix(magic, []byte("\xd0\xcf\x11\xe0")):
 		return nil, Origin{}, errors.New("it is an .xls or password-protected workbook: save it as a plain .xlsx or as CSV")
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
-		unpacked, err := gzip.NewReader(text)
-		if err != nil {
-			return nil, Origin{}, fmt.Errorf("%w or damaged: %w", errCutOff, err)
+		open = func() (io.Reader, error) {
+			unpacked, err := gzip.NewReader(io.NewSectionReader(file, 0, size))
+			if err != nil {
+				return nil, fmt.Errorf("%w or damaged: %w", errCutOff, err)
+			}
+			return &boundedReader{unpacked, config.MaxUnpackedBytes}, nil
 		}
-		return openDelimited(&boundedReader{unpacked, config.MaxUnpackedBytes}, layout, config)
+	}
+	if document, is := asJSON(open, config); is {
+		return openJSON(document, layout, config)
+	}
+	text, err := open()
+	if err != nil {
+		return nil, Origin{}, err
 	}
 	return openDelimited(text, layout, config)
 }
@@ -170,7 +191,7 @@ func (r *fileRows) Next() (Record, error) {
 	if err != nil {
 		now, statErr := r.file.Stat()
 		if statErr == nil && (now.Size() != r.opened.Size() || !now.ModTime().Equal(r.opened.ModTime())) {
-			err = errors.New("the file changed while it was read: write it under another name, then rename it")
+			err = errChanged
 		}
 	}
 	return record, err

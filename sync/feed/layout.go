@@ -98,6 +98,19 @@ func (l *Layout) score(cells []string) (found int, all bool) {
 	return found, found == len(l.needed)
 }
 
+// headerOf returns the header of a source that names its cells in each record. With
+// no record it can lack nothing.
+func (l *Layout) headerOf(names []string, records int) []string {
+	if records > 0 {
+		return slices.Clone(names)
+	}
+	all := &Layout{names: l.names, needed: slices.Clone(l.needed)}
+	for _, column := range slices.Sorted(maps.Keys(l.names)) {
+		all.need(column)
+	}
+	return all.needed
+}
+
 type column struct {
 	name string
 	at   int // -1 if the feed lacks it; see firstComputed

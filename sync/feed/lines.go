@@ -127,10 +127,12 @@ func (r *lineReader) decode(l *line) error {
 		if l.text, western = fromWindows1252(l.text); !western {
 			return errors.New("the text is neither UTF-8 nor Windows-1252: save the file as UTF-8, or name its encoding in feeds.encoding")
 		}
-		l.note = "text that is not UTF-8 was read as Windows-1252; feeds.encoding can name another encoding"
+		l.note = readAsWindows1252
 	}
 	return nil
 }
+
+const readAsWindows1252 = "text that is not UTF-8 was read as Windows-1252; feeds.encoding can name another encoding"
 
 // foreignRun is more accented letters in a row than a Western word has, and as
 // many bytes as two characters of an East Asian code page.

@@ -145,6 +145,9 @@ func (s *scan) begin(origin Origin) (err error) {
 	if s.columns, err = s.layout.bind(origin.Header); err == nil {
 		err = s.shaper.bind(origin.Header)
 	}
+	if err != nil && origin.sparse {
+		return fmt.Errorf(`%s: %w (no record has it; if it may be empty in all, compute it with column("NAME", ""))`, origin.Name, err)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: line %d: %w", origin.Name, origin.HeaderLine, err)
 	}
@@ -162,7 +165,9 @@ func (s *scan) begin(origin Origin) (err error) {
 	if s.sample != nil {
 		s.sample.begin(s)
 	}
-	s.width = filled(origin.Header)
+	if s.width = filled(origin.Header); origin.sparse {
+		s.width = len(origin.Header)
+	}
 	return nil
 }
 
@@ -173,7 +178,7 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 		row.Note("", record.Note)
 	}
 	used := filled(record.Cells)
-	if used == 0 || s.isFurniture(record.Cells[:used]) {
+	if used == 0 || !s.origin.sparse && s.isFurniture(record.Cells[:used]) {
 		return nil
 	}
 	count := len(record.Cells)
@@ -182,6 +187,10 @@ func (s *scan) take(record Record, visit func(*Row)) error {
 	}
 	if used > s.width || count != s.width && count != len(s.origin.Header) && (count < s.width || count != s.padded) {
 		row.Reject("", fmt.Sprintf("the row has %d cells, but the header has %d", count, s.width))
+		row.misshapen = true
+	}
+	if record.flaw != "" {
+		row.Reject("", record.flaw)
 		row.misshapen = true
 	}
 	if s.summary.Operands != nil && !row.misshapen {

@@ -49,6 +49,9 @@ type Origin struct {
 	// Epoch is the day that a spreadsheet's serial date 0 stands for. It is zero
 	// when the feed does not say.
 	Epoch time.Time
+
+	// sparse is set if Header has only the names that some record has.
+	sparse bool
 }
 
 // Record is one row as its source gives it. Its text is valid UTF-8.
@@ -64,4 +67,6 @@ type Record struct {
 	stored []string
 	// covered lists the cells that lie under a value merged across from their left.
 	covered []int
+	// flaw, if set, is why the cells cannot be trusted.
+	flaw string
 }

@@ -120,6 +120,13 @@ func (c *Config) Validate() (err error) {
 	if c.LockWait < 0 {
 		return errors.New("lock_wait cannot be negative")
 	}
+	for name, database := range c.SQL {
+		for _, feed := range c.Feeds.Sourced() {
+			if _, queried := database.Queries[feed]; queried {
+				return fmt.Errorf("%s has both a query under [sql.%s] and a source under [feeds]", feed, name)
+			}
+		}
+	}
 	return c.validateSections()
 }
 

@@ -16,6 +16,7 @@ import (
 
 // Runner returns the site's jobs, as cfg sets them up.
 func (s *Site) Runner(cfg *config.Config) *job.Runner {
+	files := feed.Remote(feed.Folder(FeedsDir(s.Dir), cfg.Feeds), cfg.Feeds, s.Dir)
 	return &job.Runner{
 		Store: s.Store,
 		Jobs: []job.Job{
@@ -24,7 +25,7 @@ func (s *Site) Runner(cfg *config.Config) *job.Runner {
 			course.New(cfg.Course),
 			workforce.New(cfg.Workforce, workforceKey(s.Dir, s.Config)),
 		},
-		Source:     sqlfeed.Source{Config: cfg.SQL, Files: feed.Folder(FeedsDir(s.Dir), cfg.Feeds), Dir: s.Dir, Zone: cfg.Location()},
+		Source:     sqlfeed.Source{Config: cfg.SQL, Files: files, Dir: s.Dir, Zone: cfg.Location()},
 		Feeds:      cfg.Feeds,
 		Guards:     cfg.Guards,
 		Zone:       cfg.Location(),
