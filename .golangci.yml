@@ -98,6 +98,14 @@ linters:
             - github.com/groupsd/groupsd/server/directory/internal/refusal
             - github.com/groupsd/groupsd/server/directory/internal/view
           deny: *rooms
+        directory-imports:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/imports/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/edit
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
         directory-ldapwrite:
           list-mode: lax
           files: ["${config-path}/server/directory/internal/ldapwrite/**", "!$test"]
@@ -189,7 +197,7 @@ linters:
             - {pkg: github.com/groupsd/groupsd/cmd/groupsd/internal/demo, desc: imports run from cli to demo to daemon to site}
         below-site:
           list-mode: lax
-          files: ["${config-path}/cmd/groupsd/internal/{config,control,harmless,ldif}/**", "!$test"]
+          files: ["${config-path}/cmd/groupsd/internal/{config,control,grouper,harmless,ldif}/**", "!$test"]
           deny:
             - {pkg: github.com/groupsd/groupsd/cmd/groupsd/internal/site, desc: site imports this package}
         below-daemon:

@@ -28,6 +28,7 @@ func TestSamba(t *testing.T) {
 		"push recipe":           testPushRecipe,
 		"push privacy":          testPushPrivacy,
 		"push names":            testPushNames,
+		"import":                testImportFromSamba,
 		"push holds":            testPushHolds,
 		"push hold on the page": testPushHoldOnThePage,
 		"push outage":           testPushOutage,

@@ -27,6 +27,7 @@ func commands() []cli.Command {
 		cli.Backup,
 		cli.Restore,
 		cli.Check,
+		cli.Import,
 		cli.Export,
 		cli.Version,
 	}

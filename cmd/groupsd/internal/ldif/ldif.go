@@ -1,4 +1,4 @@
-// Package ldif writes entries in the format of RFC 2849.
+// Package ldif writes entries, and reads other servers' groups, in the format of RFC 2849.
 package ldif
 
 import (

@@ -122,7 +122,7 @@ func (v Editor) RenameGroup(ctx context.Context, id, newID schema.GroupID, namin
 			case !d.MayCarry(g, child):
 				return refusal.New(refusal.InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
 			case d.Snap.Person(schema.NetID(to)) != nil:
-				return refusal.New(refusal.NamingViolation, "%s is a NetID, and no group may take a NetID's name", to)
+				return refuseNetID(to)
 			}
 			d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
 		}

@@ -33,9 +33,13 @@ func (v Editor) claim(id schema.GroupID, naming Naming) (store.Creation, error) 
 	}
 	claimed, err := v.claimInPlan(id, naming)
 	if p := v.Snap.Person(schema.NetID(id)); err == nil && p != nil {
-		err = refusal.New(refusal.NamingViolation, "%s is a NetID, and no group may take a NetID's name", id)
+		err = refuseNetID(id)
 	}
 	return claimed, err
+}
+
+func refuseNetID(id schema.GroupID) error {
+	return refusal.New(refusal.NamingViolation, "%s is a NetID, and no group may take a NetID's name", id)
 }
 
 func (v Editor) checkUnreserved(id schema.GroupID) error {

@@ -26,12 +26,12 @@ func (d *draft) planProfile(g *store.Group, e *Edit, c *store.GroupChange) (err 
 		}
 	}
 	if e.DisplayName != nil {
-		if c.Profile.DisplayName, err = cleanText("display name", *e.DisplayName, maxDisplayName, ""); err != nil {
+		if c.Profile.DisplayName, err = CleanDisplayName(*e.DisplayName); err != nil {
 			return err
 		}
 	}
 	if e.Description != nil {
-		c.Profile.Description, err = cleanText("description", *e.Description, maxDescription, "\t\r\n")
+		c.Profile.Description, err = CleanDescription(*e.Description)
 	}
 	return err
 }

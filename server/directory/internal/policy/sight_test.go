@@ -15,7 +15,6 @@ import (
 	"github.com/groupsd/groupsd/store"
 )
 
-
 func forSeeds(t *testing.T, seeds uint64, test func(*testing.T, *campustest.Campus, *model, dice)) {
 	for seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
