@@ -56,8 +56,8 @@ func ShortNames(dns []string) string {
 // Sorted joins names in order.
 func Sorted(names []string) string { return strings.Join(slices.Sorted(slices.Values(names)), " ") }
 
-// DNs returns those of the entries.
-func (f Found) DNs() (dns []string) {
+// FullNames returns the DNs of the entries.
+func (f Found) FullNames() (dns []string) {
 	for _, e := range f {
 		dns = append(dns, e.DN)
 	}
@@ -65,7 +65,7 @@ func (f Found) DNs() (dns []string) {
 }
 
 // Names joins their short names, sorted.
-func (f Found) Names() string { return ShortNames(f.DNs()) }
+func (f Found) Names() string { return ShortNames(f.FullNames()) }
 
 // Query returns a subtree search.
 func (c *Campus) Query(from, filter string, attributes ...string) *directory.Query {

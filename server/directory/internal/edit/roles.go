@@ -79,7 +79,7 @@ func (v Editor) checkNewAdmins(g *store.Group, after Editor, e *Edit) error {
 func (d *draft) warnOfLostSight(edited *store.Group) {
 	for n := range d.Snap.Curated().All() {
 		before, after := d.Start.Snap.Group(n), d.Snap.Group(n)
-		if before == nil || !after.Draws() || !d.Start.SeesMakeup(before) && !(before.DrawsOn(edited.Num) && d.Start.IsAdmin(edited)) {
+		if before == nil || !after.Draws() || !d.Start.SeesMakeup(before) && (!before.DrawsOn(edited.Num) || !d.Start.IsAdmin(edited)) {
 			continue
 		}
 		for _, app := range d.ViewingApps(after) {

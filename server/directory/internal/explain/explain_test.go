@@ -73,7 +73,7 @@ func TestHistoryTellsNoMoreThanTheLists(t *testing.T) {
 		why, _ := v.Why("u_stud_watch", c.Member("hidden"))
 		past, _ := v.MembersAt("u_stud_watch", c.Store.Now())
 		kinds, _ := v.Sift("u_stud", c.Members("hidden"))
-		return fmt.Sprint(direct, why, past, kinds, c.History("stud", "u_stud_watch"), c.Search(v, campustest.GroupsDN, "(member="+c.DN("hidden")+")", "*", "+"))
+		return fmt.Sprintf("%v %v %v %v %s %v", direct, why, past, kinds, c.History("stud", "u_stud_watch"), c.Search(v, campustest.GroupsDN, "(member="+c.DN("hidden")+")", "*", "+"))
 	}
 	before := watch()
 	campustest.Says(t, before, "add member: 'hidden'", true)

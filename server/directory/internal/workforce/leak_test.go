@@ -78,7 +78,7 @@ func TestOtherAreasIdentitiesChangeNoAnswer(t *testing.T) {
 			}
 		}
 		a.load(rows)
-		dns := a.Search(a.As("bob"), campustest.Base, "(objectClass=workforceRecord)", "1.1").DNs()
+		dns := a.Search(a.As("bob"), campustest.Base, "(objectClass=workforceRecord)", "1.1").FullNames()
 		before := a.transcript(uint64(seed), dns)
 
 		r.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
