@@ -25,7 +25,8 @@ type draft struct {
 	resolved        map[string]SubjectNum     // the NetIDs that fed groups gain
 	renamed         Subjects                  // people whose NetID changed
 	turned          map[GroupNum][]SubjectNum // see [Turns]
-	needs           int                       // the oldest format whose release applies the change rightly
+	revived         []GroupNum
+	needs           int // the oldest format whose release applies the change rightly
 	entry           Entry
 	steps           []groupStep
 }
@@ -34,6 +35,9 @@ type draft struct {
 type edit struct {
 	members []SubjectNum // those who may have joined or left Direct
 	timed   []Expiry     // ends that were set or, with a zero At, lifted
+
+	dismissed Subjects
+	due       Stamp
 }
 
 // Preview returns the snapshot that c would give, and stores nothing.

@@ -15,6 +15,8 @@ func (d *draft) applyGroup(c *GroupChange) error {
 	switch {
 	case c.Create != nil && g != nil:
 		return fmt.Errorf("%s already exists", c.ID)
+	case c.Create != nil && c.Create.Revive > d.lastGroup, c.Create != nil && d.Group(c.Create.Revive) != nil && !d.Group(c.Create.Revive).Gone:
+		return fmt.Errorf("%s cannot take the number of a group that was not deleted", c.ID)
 	case c.Create != nil:
 		g = d.createGroup(c.ID, c.Create)
 	case g == nil:
@@ -45,6 +47,7 @@ func (d *draft) applyGroup(c *GroupChange) error {
 	if err == nil {
 		err = d.applyLinks(g, c)
 	}
+	d.applyGraces(g, c)
 	for i := 0; i < len(c.Cut) && err == nil; i++ {
 		err = d.cut(g, c.Cut[i])
 	}
@@ -74,11 +77,15 @@ func (d *draft) editGroup(n GroupNum) *Group {
 
 func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
 	n := d.goneIDs.get(id)
-	if n != 0 && d.Group(n).Kind == c.Kind {
+	if n != 0 && d.Group(n).Kind == c.Kind && c.Revive == 0 {
 		d.goneIDs.delete(id)
 	} else {
-		d.lastGroup++
-		n = d.lastGroup
+		if n = c.Revive; n != 0 {
+			d.revived, d.needs = append(d.revived, n), 2
+		} else {
+			d.lastGroup++
+			n = d.lastGroup
+		}
 		g := &Group{
 			Definition: Definition{ID: detach(id), Links: noLinks}, Terms: noTerms,
 			Num: n, Authority: c.Authority, UUID: cmp.Or(c.UUID, d.newUUID('g', uint32(n))), Created: d.time,

@@ -100,6 +100,7 @@ func (s *Snapshot) NameOf(h Holder) schema.Member {
 // setLinks replaces g's links and keeps citedBy true.
 func (d *draft) setLinks(g *Group, links Links) {
 	links.Follow = links.Follow.Filter(links.DrawsOn)
+	links.Graces = slices.DeleteFunc(slices.Clone(links.Graces), func(g Grace) bool { return !links.Nested.Has(g.Source) })
 	if !g.Gone {
 		links.Orphaned = (g.Orphaned || g.hasAdmin()) && !links.hasAdmin()
 	}

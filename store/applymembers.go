@@ -8,7 +8,7 @@ import (
 	"github.com/groupsd/groupsd/store/numset"
 )
 
-func (d *draft) applyMembers(g *Group, c *GroupChange) error {
+func (d *draft) applyMembers(g *Group, c *GroupChange) (err error) {
 	if len(c.Remove) > 0 {
 		var subjects []SubjectNum
 		var nested Groups
@@ -25,13 +25,31 @@ func (d *draft) applyMembers(g *Group, c *GroupChange) error {
 		}
 		d.removeMembers(g, numset.Of(subjects...), nested)
 	}
-	if len(c.Add) > 0 {
-		if err := d.addMembers(g, c.Add, StampOf(c.Until)); err != nil {
-			return err
-		}
+	d.replaceStarts(g, d.subjectsNamed(c.Cancel))
+	e := d.edited[g.Num]
+	if e.dismissed = e.dismissed.Union(d.subjectsNamed(c.Dismiss)); !c.Due.IsZero() {
+		e.due = StampOf(c.Due)
+		d.beginDue(g, e.due)
+	}
+	switch {
+	case len(c.Add) == 0:
+	case c.From.IsZero():
+		err = d.addMembers(g, c.Add, StampOf(c.Until))
+	default:
+		err = d.planStarts(g, c)
 	}
 	g.Instructors = g.Instructors.Minus(d.numbers(c.Demote)).Union(d.numbers(c.Promote).Intersect(g.Direct))
-	return nil
+	return err
+}
+
+func (s *Snapshot) subjectsNamed(members []schema.Member) Subjects {
+	var nums []SubjectNum
+	for _, m := range members {
+		if subject := s.Named(m); subject != nil {
+			nums = append(nums, subject.Num)
+		}
+	}
+	return numset.Of(nums...)
 }
 
 func (s *Snapshot) numbers(ids []schema.NetID) Subjects {
@@ -63,21 +81,24 @@ func (d *draft) addMembers(g *Group, members []schema.Member, until Stamp) error
 			nested = append(nested, h.Group)
 		}
 	}
-	addedSubjects, addedGroups := numset.Of(subjects...), numset.Of(nested...)
+	d.admit(g, numset.Of(subjects...), numset.Of(nested...), until)
+	return nil
+}
+
+func (d *draft) admit(g *Group, addedSubjects Subjects, addedGroups Groups, until Stamp) {
 	absent := addedSubjects.Intersect(d.departed)
 	if g.Kind.Fed() || absent.Empty() {
 		d.changeDirect(g, addedSubjects, Subjects{})
 	} else {
 		d.changeDirect(g, addedSubjects.Minus(absent), Subjects{})
-		g.Terms = &Terms{Suspended: g.Suspended.Union(absent), Expiries: g.Expiries}
+		g.editTerms().Suspended = g.Suspended.Union(absent)
 	}
-	if len(nested) > 0 {
+	if !addedGroups.Empty() {
 		links := *g.Links
 		links.Nested = links.Nested.Union(addedGroups)
 		d.setLinks(g, links)
 	}
 	d.edited[g.Num].timed = append(d.edited[g.Num].timed, g.setUntil(addedSubjects, addedGroups, until)...)
-	return nil
 }
 
 func (d *draft) removeMembers(g *Group, subjects Subjects, nested Groups) {
@@ -88,7 +109,7 @@ func (d *draft) removeMembers(g *Group, subjects Subjects, nested Groups) {
 		d.setLinks(g, links)
 	}
 	if !g.Suspended.Empty() {
-		g.Terms = &Terms{Suspended: g.Suspended.Minus(subjects), Expiries: g.Expiries}
+		g.editTerms().Suspended = g.Suspended.Minus(subjects)
 	}
 	g.setUntil(subjects, nested, 0)
 }

@@ -117,7 +117,7 @@ func (d *draft) putPeople(people []schema.Person) {
 	d.shiftMembers(numset.Of(returned...), func(g *Group, back Subjects) {
 		back = back.Intersect(g.Suspended)
 		d.changeDirect(g, back, Subjects{})
-		g.Terms = &Terms{Suspended: g.Suspended.Minus(back), Expiries: g.Expiries}
+		g.editTerms().Suspended = g.Suspended.Minus(back)
 	})
 }
 
@@ -160,7 +160,7 @@ func (d *draft) leave(ids []schema.NetID) {
 	d.shiftMembers(numset.Of(leavers...), func(g *Group, gone Subjects) {
 		gone = gone.Intersect(g.Direct)
 		d.changeDirect(g, Subjects{}, gone)
-		g.Terms = &Terms{Suspended: g.Suspended.Union(gone), Expiries: g.Expiries}
+		g.editTerms().Suspended = g.Suspended.Union(gone)
 	})
 }
 
@@ -202,6 +202,9 @@ func (d *draft) retire(members []schema.Member) {
 		g := d.Group(n)
 		if held := g.Direct.Union(g.Suspended).Intersect(retired); !held.Empty() {
 			d.removeMembers(d.editGroup(n), held, Groups{})
+		}
+		if d.replaceStarts(d.Group(n), retired); !g.Staying.Intersect(retired).Empty() {
+			d.editGroup(n) // see settleStays
 		}
 		if slices.ContainsFunc(g.Grants, theirs) {
 			links := *g.Links

@@ -95,6 +95,14 @@ type GroupChange struct {
 	Remove, Add []schema.Member
 	// Until ends the memberships in Add. If it is zero, they have no end.
 	Until time.Time
+	// From, if it is not zero, puts off the memberships in Add, which must be of
+	// subjects, until then. Cancel first drops the starts that subjects have.
+	From   time.Time
+	Cancel []schema.Member
+	// Dismiss ends these subjects' stays, and any that the change would begin.
+	Dismiss []schema.Member
+	// Due begins the memberships and ends the stays whose time it is by then.
+	Due time.Time
 	// Demote, then Promote, change which direct members are instructors.
 	Demote, Promote []schema.NetID
 
@@ -102,6 +110,10 @@ type GroupChange struct {
 	Revoke, Grant []Assignment
 	// Unfollow, then Follow, change which sources' links follow. A mark ends with its last link.
 	Unfollow, Follow []schema.GroupID
+	// Graces set, or with no period lift, those of nested groups. Fade ends nestings
+	// when their grace has run from now, and their links stop following.
+	Graces []GracePeriod
+	Fade   []schema.GroupID
 	// Cut ends every use of these hand-kept or rule groups, and lets no one in by it:
 	// where dropping a link could, it is turned to a Gone copy of the group.
 	Cut []schema.GroupID
@@ -112,6 +124,8 @@ type Creation struct {
 	Kind      schema.Kind
 	Authority SubjectNum
 	UUID      uuid.UUID // zero: derived from the change set
+	// Revive, if it is not 0, is the number of a deleted group, which this one takes with its history.
+	Revive GroupNum
 }
 
 // Renaming gives a group a new ID, and the kind and authority that go with it.
@@ -119,6 +133,12 @@ type Renaming struct {
 	ID        schema.GroupID
 	Kind      schema.Kind
 	Authority SubjectNum
+}
+
+// GracePeriod is a [Grace] by name.
+type GracePeriod struct {
+	Source schema.GroupID
+	Period time.Duration
 }
 
 // Relation is a way, other than nesting, in which a group cites another.

@@ -155,7 +155,8 @@ func sameGroup(a, b *Group) bool {
 		a.Created == b.Created && a.Modified == b.Modified && a.HiddenAdminsModified == b.HiddenAdminsModified && a.RosterModified == b.RosterModified &&
 		a.Direct.Equal(b.Direct) && a.Effective.Equal(b.Effective) && a.Instructors.Equal(b.Instructors) &&
 		a.RollModified == b.RollModified && a.Regranted == b.Regranted && a.Relinked == b.Relinked && a.Doubtful.Equal(b.Doubtful) &&
-		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries)
+		a.Suspended.Equal(b.Suspended) && slices.Equal(a.Expiries, b.Expiries) &&
+		slices.Equal(a.Starts, b.Starts) && slices.Equal(a.Stays, b.Stays) && a.Staying.Equal(b.Staying)
 }
 
 // checkLookups finds a record that a scan reaches but a lookup does not.

@@ -39,9 +39,10 @@ func flatten(g *Group, source func(GroupNum) *Group, departed Subjects, narrow f
 	}
 	sure := func(n GroupNum) Subjects { return source(n).Effective }
 	possible := func(n GroupNum) Subjects { return source(n).Effective.Union(source(n).Doubtful) }
-	members = combine(g, sure, possible, narrow)
+	own := narrow(g.Direct).Union(narrow(g.Staying).Minus(departed))
+	members = combine(g, own, sure, possible, narrow)
 	if inDoubt := numset.Union(doubts); !inDoubt.Empty() {
-		doubtful = combine(g, possible, sure, inDoubt.Intersect).Minus(members)
+		doubtful = combine(g, inDoubt.Intersect(own), possible, sure, inDoubt.Intersect).Minus(members)
 	}
 	if !g.Exclude.Empty() {
 		members = members.Minus(departed)
@@ -49,8 +50,8 @@ func flatten(g *Group, source func(GroupNum) *Group, departed Subjects, narrow f
 	return members, doubtful
 }
 
-func combine(g *Group, admitted, barred func(GroupNum) Subjects, narrow func(Subjects) Subjects) Subjects {
-	parts := []Subjects{narrow(g.Direct)}
+func combine(g *Group, own Subjects, admitted, barred func(GroupNum) Subjects, narrow func(Subjects) Subjects) Subjects {
+	parts := []Subjects{own}
 	for n := range g.Nested.All() {
 		parts = append(parts, narrow(admitted(n)))
 	}
@@ -63,6 +64,8 @@ func combine(g *Group, admitted, barred func(GroupNum) Subjects, narrow func(Sub
 	}
 	return members
 }
+
+func (g *Group) heedsDepartures() bool { return !g.Exclude.Empty() || !g.Staying.Empty() }
 
 func differing(a, b Subjects) Subjects { return a.Minus(b).Union(b.Minus(a)) }
 
@@ -87,9 +90,9 @@ func (d *draft) propagate() error {
 	roots := slices.Sorted(maps.Keys(d.edited))
 	departing := differing(d.old.departed, d.departed)
 	if !departing.Empty() {
-		roots = slices.AppendSeq(roots, d.curated.Filter(func(n GroupNum) bool { return d.Group(n) != nil && !d.Group(n).Exclude.Empty() }).All())
+		roots = slices.AppendSeq(roots, d.curated.Filter(func(n GroupNum) bool { return d.Group(n) != nil && d.Group(n).heedsDepartures() }).All())
 	}
-	p := propagation{draft: d, pending: d.Dependents(roots...), moved: map[GroupNum]Subjects{}, departing: departing}
+	p := propagation{draft: d, pending: d.Dependents(roots...), moved: map[GroupNum]Subjects{}, departing: departing, relinked: d.revived}
 	for _, n := range slices.Concat(roots, slices.Collect(maps.Keys(p.pending))) {
 		if err := p.settle(n); err != nil {
 			return err
@@ -170,6 +173,9 @@ func (p *propagation) settle(n GroupNum) error {
 		p.path = p.path[:len(p.path)-1]
 	}
 	delete(p.pending, n)
+	if g != nil && len(g.Graces)+len(g.Stays) > 0 {
+		p.settleStays(g)
+	}
 	p.rejudge(n, suspects)
 	return nil
 }
@@ -186,7 +192,7 @@ func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 		if e := p.edited[n]; e != nil {
 			suspects = append(suspects, numset.Of(e.members...))
 		}
-		if !g.Exclude.Empty() {
+		if g.heedsDepartures() {
 			suspects = append(suspects, p.departing)
 		}
 		if !g.Gone && !before.Gone {

@@ -10,8 +10,38 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-// expiryProcess is the [Author.Process] of a change that ends memberships on time.
-const expiryProcess = "expiry"
+// The [Author.Process] of a change that ends memberships on time, and of one that begins them.
+const (
+	expiryProcess = "expiry"
+	startProcess  = "start"
+)
+
+// firstEnd returns the time at which one of g's memberships or stays next ends, or 0.
+func (g *Group) firstEnd() (first Stamp) {
+	for _, e := range g.Expiries {
+		first = earlier(first, e.At)
+	}
+	for _, s := range g.Stays {
+		first = earlier(first, g.EndOf(s))
+	}
+	return first
+}
+
+// firstExpiry is like firstEnd, and counts the starts too.
+func (g *Group) firstExpiry() Stamp {
+	first := g.firstEnd()
+	for _, s := range g.Starts {
+		first = earlier(first, s.At)
+	}
+	return first
+}
+
+func earlier(a, b Stamp) Stamp {
+	if a == 0 || b < a {
+		return b
+	}
+	return a
+}
 
 // setUntil sets or, with a zero at, lifts the end of memberships, and returns those that it changed.
 func (g *Group) setUntil(subjects Subjects, nested Groups, at Stamp) (changed []Expiry) {
@@ -34,7 +64,7 @@ func (g *Group) setUntil(subjects Subjects, nested Groups, at Stamp) (changed []
 		set(Holder{Group: n})
 	}
 	slices.SortFunc(expiries, func(a, b Expiry) int { return compareHolders(a.Holder, b.Holder) })
-	g.Terms = &Terms{Suspended: g.Suspended, Expiries: expiries}
+	g.editTerms().Expiries = expiries
 	return changed
 }
 
@@ -69,14 +99,14 @@ func (s *Snapshot) nextExpiry() Stamp {
 	return at
 }
 
-// dueExpiry returns the change that ends the first memberships to expire, dated
-// at their end, or nil if none has ended by now.
+// dueExpiry returns the change that ends or begins the first memberships whose time
+// has come by now, dated at that time, or nil.
 func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 	at := s.nextExpiry()
 	if at == 0 || StampOf(now()) < at {
 		return nil
 	}
-	c := &ChangeSet{Time: at.Time(), Author: Author{Process: expiryProcess}}
+	c := &ChangeSet{Time: at.Time(), Author: Author{Process: startProcess}}
 	for n := range s.expiring.get(at).All() {
 		g := s.Group(n)
 		var ended []schema.Member
@@ -85,7 +115,10 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 				ended = append(ended, s.NameOf(e.Holder))
 			}
 		}
-		c.Groups = append(c.Groups, GroupChange{ID: g.ID, Remove: ended})
+		if g.firstEnd() == at {
+			c.Author.Process = expiryProcess
+		}
+		c.Groups = append(c.Groups, GroupChange{ID: g.ID, Remove: ended, Due: at.Time()})
 	}
 	return c
 }
@@ -95,7 +128,7 @@ func (s *Snapshot) withExpiries(now func() time.Time) *Snapshot {
 	for c := s.dueExpiry(now); c != nil; c = s.dueExpiry(now) {
 		next, err := s.Preview(c)
 		if err != nil {
-			panic(fmt.Sprintf("store: removing members cannot fail, yet: %v", err))
+			panic(fmt.Sprintf("store: a change on time cannot fail, yet: %v", err))
 		}
 		s = next
 	}

@@ -44,7 +44,7 @@ type Group struct {
 
 	// Direct holds the people and applications that were added to the group itself.
 	Direct Subjects
-	// Effective is Direct and the nested groups' members, less those who are
+	// Effective is Direct, Staying and the nested groups' members, less those who are
 	// outside a required group or inside an excluded one. An exclusion also keeps
 	// out its group's Doubtful, and [Snapshot.Departed].
 	Effective Subjects
@@ -61,6 +61,17 @@ type Terms struct {
 	// group they are its last members.
 	Suspended Subjects
 	Expiries  []Expiry // sorted by holder
+	Starts    []Start  // sorted by subject
+	// Stays are those of people who have left a nested group and are within its
+	// grace, sorted by subject and source. Staying holds their subjects.
+	Stays   []Stay
+	Staying Subjects
+}
+
+// editTerms gives g, which a draft may write, terms of its own.
+func (g *Group) editTerms() *Terms {
+	g.Terms = new(*g.Terms)
+	return g.Terms
 }
 
 // Definition is all that history keeps of a group, apart from its direct members.
@@ -88,6 +99,7 @@ type Links struct {
 	Origins Groups
 	// Orphaned is set while a group that has had an admin has none.
 	Orphaned bool
+	Graces   []Grace // sorted by source
 }
 
 // Most groups are fed and share these, so that Links and Terms are never nil.
@@ -162,7 +174,7 @@ func (l *Links) equal(m *Links) bool {
 }
 
 func (l *Links) sameSources(m *Links) bool {
-	return l.Nested.Equal(m.Nested) && l.Require.Equal(m.Require) && l.Exclude.Equal(m.Exclude)
+	return l.Nested.Equal(m.Nested) && l.Require.Equal(m.Require) && l.Exclude.Equal(m.Exclude) && slices.Equal(l.Graces, m.Graces)
 }
 
 func (d Definition) sameDefinition(e Definition) bool {
@@ -178,15 +190,6 @@ func (t *Terms) Until(h Holder) Stamp {
 		return 0
 	}
 	return t.Expiries[at].At
-}
-
-func (t *Terms) firstExpiry() (first Stamp) {
-	for _, e := range t.Expiries {
-		if first == 0 || e.At < first {
-			first = e.At
-		}
-	}
-	return first
 }
 
 // curated reports whether the group is kept by hand, or has anything that a feed did not give it.

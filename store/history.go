@@ -24,6 +24,13 @@ type groupStep struct {
 	// suspended joined Suspended, and unsuspended left it.
 	suspended, unsuspended Subjects
 	used, unused           []Use
+	planned, unplanned     []Start
+	// kept joined Staying, and unkept left it.
+	kept, unkept Subjects
+}
+
+func (s *groupStep) movesTerms() bool {
+	return len(s.planned)+len(s.unplanned)+s.kept.Len()+s.unkept.Len() > 0
 }
 
 // departures stands for a group in history, whose members are [Snapshot.Departed].
@@ -35,9 +42,9 @@ func (d *draft) diffGroup(before, after *Group, e *edit) (step groupStep, change
 	case before == nil && after == nil:
 		return step, false
 	case before == nil:
-		return groupStep{created: true, added: after.Direct, suspended: after.Suspended, timed: e.timed}, true
+		return groupStep{created: true, added: after.Direct, suspended: after.Suspended, timed: e.timed, planned: after.Starts}, true
 	case after == nil:
-		return groupStep{before: &before.Definition, removed: before.Direct, unsuspended: before.Suspended}, true
+		return groupStep{before: &before.Definition, removed: before.Direct, unsuspended: before.Suspended, unkept: before.Staying}, true
 	}
 	touched := numset.Of(e.members...)
 	was, is := d.unfold(touched.Intersect(before.Direct)), touched.Intersect(after.Direct)
@@ -45,11 +52,13 @@ func (d *draft) diffGroup(before, after *Group, e *edit) (step groupStep, change
 	if before.Terms != after.Terms {
 		suspended := d.unfold(before.Suspended)
 		step.suspended, step.unsuspended = after.Suspended.Minus(suspended), suspended.Minus(after.Suspended)
+		step.planned, step.unplanned = startsMissing(after.Starts, before.Terms), startsMissing(before.Starts, after.Terms)
+		step.kept, step.unkept = after.Staying.Minus(d.unfold(before.Staying)), d.unfold(before.Staying).Minus(after.Staying)
 	}
 	if !before.sameDefinition(after.Definition) {
 		step.before = &before.Definition
 	}
-	return step, step.before != nil || !was.Equal(is) || len(e.timed)+step.suspended.Len()+step.unsuspended.Len() > 0
+	return step, step.before != nil || !was.Equal(is) || len(e.timed)+step.suspended.Len()+step.unsuspended.Len() > 0 || step.movesTerms()
 }
 
 // Step is what one change set did to a group.
@@ -63,6 +72,10 @@ type Step struct {
 	Suspended, Unsuspended Subjects
 	// Used and Unused are the uses of the group by others that began and ended.
 	Used, Unused []Use
+	// Planned joined [Terms.Starts], and Unplanned were cancelled or began.
+	Planned, Unplanned []Start
+
+	kept, unkept Subjects
 }
 
 // History returns the kept steps of a group up to snap, the newest first.
@@ -74,11 +87,13 @@ func (s *Store) History(snap *Snapshot, n GroupNum) (steps []Step, err error) {
 	return steps, err
 }
 
-func (s *Snapshot) history(tx *bbolt.Tx, n GroupNum) ([]Step, error) {
+func (s *Snapshot) history(tx *bbolt.Tx, n GroupNum) ([]Step, error) { return s.historyFrom(tx, n, 0) }
+
+func (s *Snapshot) historyFrom(tx *bbolt.Tx, n GroupNum, first uint64) ([]Step, error) {
 	var steps []Step
 	var stored []groupStep
 	prefix := numKey(n)
-	err := historyBucket.scan(tx, prefix, func(key, value []byte) (bool, error) {
+	err := historyBucket.scan(tx, historyKey(n, first), func(key, value []byte) (bool, error) {
 		seq := binary.BigEndian.Uint64(key[len(prefix):])
 		if !bytes.HasPrefix(key, prefix) || seq > s.seq {
 			return false, nil
@@ -93,6 +108,7 @@ func (s *Snapshot) history(tx *bbolt.Tx, n GroupNum) ([]Step, error) {
 		steps = append(steps, Step{
 			Change: change, Added: s.unfold(step.added), Removed: s.unfold(step.removed), Timed: step.timed,
 			Suspended: s.unfold(step.suspended), Unsuspended: s.unfold(step.unsuspended), Used: step.used, Unused: step.unused,
+			Planned: step.planned, Unplanned: step.unplanned, kept: s.unfold(step.kept), unkept: s.unfold(step.unkept),
 		})
 		return true, err
 	})
@@ -165,20 +181,21 @@ func (p Past) add(tx *bbolt.Tx, snap *Snapshot, n GroupNum, at Stamp, departed S
 		return err
 	}
 	var definition *Definition
-	var direct, suspended Subjects
+	var direct, suspended, staying Subjects
 	if g := snap.Group(n); g != nil {
-		definition, direct, suspended = &g.Definition, g.Direct, g.Suspended
+		definition, direct, suspended, staying = &g.Definition, g.Direct, g.Suspended, g.Staying
 	}
 	for _, step := range steps {
 		if step.Time > at {
 			definition, direct = step.Before, direct.Minus(step.Added).Union(step.Removed)
 			suspended = suspended.Minus(step.Suspended).Union(step.Unsuspended)
+			staying = staying.Minus(step.kept).Union(step.unkept)
 		}
 	}
 	if definition == nil {
 		return nil
 	}
-	g := &Group{Num: n, Definition: *definition, Direct: direct, Terms: &Terms{Suspended: suspended}}
+	g := &Group{Num: n, Definition: *definition, Direct: direct, Terms: &Terms{Suspended: suspended, Staying: staying}}
 	for source := range g.Sources().All() {
 		if err := p.add(tx, snap, source, at, departed); err != nil {
 			return err

@@ -34,6 +34,9 @@ type Entry struct {
 	turns     []groupTurn
 }
 
+// Stepped returns the groups that have a step of history for the change.
+func (e *Entry) Stepped() Groups { return e.stepped.Without(departures) }
+
 // Deletion names a group that was deleted.
 type Deletion struct {
 	ID   schema.GroupID
@@ -72,7 +75,7 @@ func readChange(tx *bbolt.Tx, seq uint64) (change Change, err error) {
 	return change, err
 }
 
-// forget drops the log entries before horizon, other than the one numbered keep, with their steps of history.
+// forget drops the log entries before horizon, other than the one numbered keep, with their steps of history and deleted groups.
 func forget(w *writer, horizon Stamp, keep uint64) {
 	var old []Entry
 	if w.err == nil {
@@ -88,6 +91,10 @@ func forget(w *writer, horizon Stamp, keep uint64) {
 	for _, e := range old {
 		for n := range e.stepped.All() {
 			w.delete(historyBucket, historyKey(n, e.Seq))
+		}
+		for _, d := range e.Deleted {
+			w.delete(archiveBucket, deletedKey(deletedPrefix, d.ID, e.Seq))
+			w.delete(archiveBucket, deletedKey(remainsPrefix, d.ID, e.Seq))
 		}
 		w.delete(logBucket, seqKey(e.Seq))
 	}

@@ -33,6 +33,7 @@ func (d *draft) persist(tx *bbolt.Tx) error {
 	}
 	for _, n := range slices.Sorted(maps.Keys(d.edited)) {
 		counts.groups += d.persistGroup(w, n)
+		d.persistDeleted(w, n)
 	}
 	for i := range d.steps {
 		step := &d.steps[i]
@@ -63,7 +64,7 @@ func (d *draft) persistGroup(w *writer, n GroupNum) int {
 		return -1
 	}
 	if before == nil || before.Modified != after.Modified || before.HiddenAdminsModified != after.HiddenAdminsModified ||
-		before.Relinked != after.Relinked || before.Regranted != after.Regranted ||
+		before.Created != after.Created || before.Relinked != after.Relinked || before.Regranted != after.Regranted ||
 		!before.sameDefinition(after.Definition) {
 		w.write(groupBucket, key, func(c *wire.Codec) { d.describeGroup(c, after) })
 	}

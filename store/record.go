@@ -105,6 +105,8 @@ func describeLinks(c *wire.Codec, links **Links) {
 	switch {
 	case c.Reading(), l == noLinks:
 		l, parts = noLinks, 0
+	case len(l.Graces) > 0:
+		parts = 3
 	case l.Follow.Empty() && l.Origins.Empty() && !l.Orphaned:
 		parts = 1
 	}
@@ -129,6 +131,12 @@ func describeLinks(c *wire.Codec, links **Links) {
 		wire.Set(c, &l.Origins)
 		wire.Bool(c, &l.Orphaned)
 	}
+	if parts > 2 {
+		wire.List(c, &l.Graces, func(c *wire.Codec, g *Grace) {
+			wire.Int(c, &g.Source)
+			wire.Int(c, &g.Period)
+		})
+	}
 }
 
 func (g *Group) describeRoster(c *wire.Codec) {
@@ -138,9 +146,29 @@ func (g *Group) describeRoster(c *wire.Codec) {
 		wire.Set(c, &t.Suspended)
 		wire.List(c, &t.Expiries, describeExpiry)
 	})
-	if c.More(g.RollModified != 0) {
+	timed := len(g.Starts)+len(g.Stays) > 0
+	if c.More(g.RollModified != 0 || timed) {
 		wire.Int(c, &g.RollModified)
 	}
+	if c.More(timed) {
+		starts, stays := g.Starts, g.Stays
+		wire.List(c, &starts, describeStart)
+		wire.List(c, &stays, func(c *wire.Codec, s *Stay) {
+			wire.Int(c, &s.Subject)
+			wire.Int(c, &s.Source)
+			wire.Int(c, &s.Since)
+		})
+		if c.Reading() {
+			g.editTerms().Starts = starts
+			g.setStays(stays)
+		}
+	}
+}
+
+func describeStart(c *wire.Codec, s *Start) {
+	wire.Int(c, &s.Subject)
+	wire.Int(c, &s.At)
+	wire.Int(c, &s.Until)
 }
 
 // describeShared moves a part that is stored as absent when it is the shared empty one.
@@ -204,16 +232,23 @@ func (h *header) describeStep(c *wire.Codec, s *groupStep) {
 	wire.Set(c, &s.added)
 	wire.Set(c, &s.removed)
 	wire.List(c, &s.timed, describeExpiry)
-	if c.More(s.suspended.Len()+s.unsuspended.Len()+len(s.used)+len(s.unused) > 0) {
+	if c.More(s.suspended.Len()+s.unsuspended.Len()+len(s.used)+len(s.unused) > 0 || s.movesTerms()) {
 		wire.Set(c, &s.suspended)
 		wire.Set(c, &s.unsuspended)
-		for _, uses := range [...]*[]Use{&s.used, &s.unused} {
-			wire.List(c, uses, func(c *wire.Codec, u *Use) {
-				wire.Int(c, &u.By)
-				wire.String(c, &u.Way)
-			})
-		}
+		wire.List(c, &s.used, describeUse)
+		wire.List(c, &s.unused, describeUse)
 	}
+	if c.More(s.movesTerms()) {
+		wire.List(c, &s.planned, describeStart)
+		wire.List(c, &s.unplanned, describeStart)
+		wire.Set(c, &s.kept)
+		wire.Set(c, &s.unkept)
+	}
+}
+
+func describeUse(c *wire.Codec, u *Use) {
+	wire.Int(c, &u.By)
+	wire.String(c, &u.Way)
 }
 
 // rosterStamps holds each group's RosterModified, and each subject's turns, as of

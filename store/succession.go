@@ -211,6 +211,12 @@ func (d *draft) fold(heirs map[SubjectNum]SubjectNum) {
 		d.dropName(s.Member())
 	}
 	d.trackDeparted(placeholders)
+	for n := range d.curated.All() {
+		d.passStarts(d.Group(n), heirs)
+		if !d.Group(n).Staying.Intersect(d.folded).Empty() {
+			d.editGroup(n) // see settleStays
+		}
+	}
 	for n := range d.lastGroup {
 		switch g := d.Group(n + 1); {
 		case g == nil:
@@ -231,6 +237,14 @@ func (d *draft) fold(heirs map[SubjectNum]SubjectNum) {
 	}
 }
 
+// heirOf is like unfold, for one subject.
+func (s *Snapshot) heirOf(n SubjectNum) SubjectNum {
+	if s.folded.Has(n) {
+		return s.Subject(n).annex.successor
+	}
+	return n
+}
+
 // unfold puts its heir in place of each folded Placeholder, so that history knows one person.
 func (s *Snapshot) unfold(subjects Subjects) Subjects {
 	folded := subjects.Intersect(s.folded)
@@ -239,7 +253,7 @@ func (s *Snapshot) unfold(subjects Subjects) Subjects {
 	}
 	var heirs []SubjectNum
 	for n := range folded.All() {
-		heirs = append(heirs, s.Subject(n).annex.successor)
+		heirs = append(heirs, s.heirOf(n))
 	}
 	return subjects.Minus(folded).Union(numset.Of(heirs...))
 }

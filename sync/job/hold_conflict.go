@@ -91,7 +91,7 @@ func describeGroup(w io.Writer, snap *store.Snapshot, g *store.Group, c *store.G
 	if len(c.Follow) > 0 {
 		fmt.Fprint(w, g.Nested.Slice(), g.Require.Slice(), g.Exclude.Slice(), g.Follow.Slice())
 		for n := range g.Nested.All() {
-			fmt.Fprint(w, g.Until(store.Holder{Group: n}))
+			fmt.Fprint(w, g.Until(store.Holder{Group: n}), g.GraceOf(n))
 		}
 	}
 	// A place that an event has changed is no conflict: the later of the two wins.

@@ -71,6 +71,9 @@ func (m *mover) move(g, old *store.Group, heir Heir) {
 		if end := m.endOf(g, old, heir.ID); end != 0 {
 			c.Until = end.Time()
 		}
+		if grace := g.GraceOf(old.Num); grace > 0 {
+			c.Remove, c.Fade, c.Graces = nil, []schema.GroupID{old.ID}, []store.GracePeriod{{Source: heir.ID, Period: grace}}
+		}
 	}
 	if g.Require.Has(old.Num) && !waits {
 		c.Unlink = append(c.Unlink, store.Link{Relation: store.Requires, Group: old.ID})
