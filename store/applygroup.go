@@ -90,6 +90,9 @@ func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
 			Definition: Definition{ID: detach(id), Links: noLinks}, Terms: noTerms,
 			Num: n, Authority: c.Authority, UUID: cmp.Or(c.UUID, d.newUUID('g', uint32(n))), Created: d.time,
 		}
+		if gone := d.Group(n); gone != nil {
+			g.Doubtful = gone.Doubtful // propagation starts from what was derived
+		}
 		d.copied[n], *d.groups.Edit(uint32(n)) = g, g
 	}
 	g := d.editGroup(n)

@@ -18,6 +18,7 @@ func commands() []cli.Command {
 		cli.Group,
 		cli.Why,
 		cli.History,
+		cli.Undo,
 		cli.Access,
 		cli.Report,
 		cli.App,

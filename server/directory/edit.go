@@ -14,6 +14,14 @@ type (
 	Naming = edit.Naming
 	// Newcomer tells what adding someone to a group would come to.
 	Newcomer = edit.Newcomer
+	// Undeletion says how to bring back a deleted group.
+	Undeletion = edit.Undeletion
+	// Offboarding asks to take a person out of the groups that the caller has the right to change.
+	Offboarding = edit.Offboarding
+	// Offboarded tells of an [Offboarding].
+	Offboarded = edit.Offboarded
+	// Parting is what a person loses in one group.
+	Parting = edit.Parting
 )
 
 // The values of [Naming] and [Newcomer].
@@ -91,3 +99,18 @@ func (v *View) MayChangeMembers(id schema.GroupID) error { return v.editor().May
 
 // MayChangeSettings refuses a caller who is no admin of a group and cannot become one.
 func (v *View) MayChangeSettings(id schema.GroupID) error { return v.editor().MayChangeSettings(id) }
+
+// Undo reverses what a change did to a group, as a new change under the caller's rights of today.
+func (v *View) Undo(ctx context.Context, id schema.GroupID, change uint64) (Receipt, error) {
+	return v.editor().Undo(ctx, id, change)
+}
+
+// Undelete brings back a deleted group with its UUID, number and history.
+func (v *View) Undelete(ctx context.Context, id schema.GroupID, u Undeletion) (Receipt, error) {
+	return v.editor().Undelete(ctx, id, u)
+}
+
+// Offboard removes a person's direct memberships and roles, in one change.
+func (v *View) Offboard(ctx context.Context, o Offboarding) (done Offboarded, err error) {
+	return v.editor().Offboard(ctx, o)
+}

@@ -57,6 +57,10 @@ type (
 	ChangeKind = explain.ChangeKind
 	// ChangePage is a stretch of the change feed.
 	ChangePage = explain.ChangePage
+	// Start is a direct membership that begins later.
+	Start = explain.Start
+	// DeletedGroup is one that the caller was an admin of, or of whose stem the caller is one.
+	DeletedGroup = explain.DeletedGroup
 )
 
 // The values of [Relation], [Depth], [Activity] and [ChangeKind].
@@ -170,4 +174,15 @@ func (v *View) FeedPosition() (uint64, error) { return v.reader().FeedPosition()
 // are never parted.
 func (v *View) Changes(after uint64, limit int) (*ChangePage, error) {
 	return v.reader().Changes(after, limit)
+}
+
+// ListDeleted returns the deleted groups whose IDs start with prefix, in order of ID and then of time.
+func (v *View) ListDeleted(prefix string) ([]DeletedGroup, error) {
+	return v.reader().ListDeleted(prefix)
+}
+
+// DeletedHistory is like [View.History] for the last deleted group of an ID or, unless change is 0,
+// the one that this change deleted.
+func (v *View) DeletedHistory(id schema.GroupID, change uint64) ([]Event, error) {
+	return v.reader().DeletedHistory(id, change)
 }

@@ -22,7 +22,8 @@ NetID, app:NAME or group:ID.`,
 	}
 	cmd.AddCommand(
 		groupListCommand(inv), groupShowCommand(inv),
-		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv), groupCutCommand(inv),
+		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv),
+		groupUndeleteCommand(inv), groupCutCommand(inv),
 		groupAddCommand(inv), groupRemoveCommand(inv), groupGrantCommand(inv), groupRevokeCommand(inv),
 	)
 	return cmd

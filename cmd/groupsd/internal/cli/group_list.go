@@ -20,9 +20,14 @@ func groupListCommand(inv *invocation) *cobra.Command {
 	}
 	member := cmd.Flags().String("member", "", "only the groups that this `NETID` or app:NAME is in")
 	long := cmd.Flags().BoolP("long", "l", false, "add each group's kind, classification and display name")
+	deleted := cmd.Flags().Bool("deleted", false, "list the deleted groups that you were an admin of, with the time and number of each deletion")
+	cmd.MarkFlagsMutuallyExclusive("member", "deleted")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onView(cmd, func(s *session, view *directory.View, args []string) (err error) {
 		prefix := strings.TrimPrefix(strings.ToLower(strings.Join(args, "")), s.config.Site().URN(""))
+		if *deleted {
+			return s.printDeleted(view, prefix, *asJSON)
+		}
 		var groups []directory.GroupSummary
 		if cmd.Flags().Changed("member") {
 			groups, err = s.groupsOf(view, *member, prefix)

@@ -3,9 +3,11 @@ package cli
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 )
@@ -18,10 +20,14 @@ func groupAddCommand(inv *invocation) *cobra.Command {
 or group:ID. Adding one who is already there replaces that membership's end.`,
 		Example: `  groupsd group add u_rlbob_friends ann group:u_rlbob_family --as rlbob
   groupsd group add uw_pavesci_lab visitor --until 2027-06-30
-  groupsd group add uw_pavesci_lab group:course_2027win-cee320a --follow`,
+  groupsd group add uw_pavesci_lab group:course_2027win-cee320a --follow
+  groupsd group add uw_pavesci_lab newhire --from 2027-09-16
+  groupsd group add uw_pavesci_lab group:uw_pavesci_staff --grace 30d`,
 		Args: cobra.MinimumNArgs(2),
 	}
 	until := cmd.Flags().String("until", "", "end these memberships at this `TIME`: RFC 3339, or a date for the end of that day")
+	from := cmd.Flags().String("from", "", "start these memberships at this `TIME`: RFC 3339, or a date for the start of that day")
+	grace := cmd.Flags().String("grace", "", "keep those who leave these groups for this `LENGTH` of time, such as 30d; 0 stops that")
 	follow := followFlag(cmd)
 	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
 		edit := directory.Edit{Follow: follow()}
@@ -30,11 +36,22 @@ or group:ID. Adding one who is already there replaces that membership's end.`,
 				return usageErrorf("--until: %w", err)
 			}
 		}
+		if cmd.Flags().Changed("from") {
+			if edit.From, err = span.ParseStart(*from, s.config.Location()); err != nil {
+				return usageErrorf("--from: %w", err)
+			}
+		}
+		if cmd.Flags().Changed("grace") {
+			edit.Grace = new(time.Duration)
+			if *edit.Grace, err = span.Parse(*grace); err != nil {
+				return usageErrorf("--grace: %w", err)
+			}
+		}
 		if edit.Add, err = parseEach(args, s.config.Site().ParseMember); err != nil {
 			return err
 		}
 		receipt, err := view.EditGroup(s.ctx, id, edit)
-		return s.confirm(receipt, err, "added %s to %s%s", nameFew(edit.Add), id, s.untilText(edit.Until))
+		return s.confirm(receipt, err, "added %s to %s%s%s", nameFew(edit.Add), id, s.fromText(edit.From), s.untilText(edit.Until))
 	})
 	return cmd
 }
@@ -54,6 +71,7 @@ func groupRemoveCommand(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "remove ID MEMBER...",
 		Short:   "Remove direct members or nested groups",
+		Long:    "Remove direct members or nested groups. That also ends a later start or a grace.",
 		Example: "  groupsd group remove u_rlbob_friends ann group:u_rlbob_family --as rlbob",
 		Args:    cobra.MinimumNArgs(2),
 	}

@@ -135,6 +135,9 @@ func (s *session) groupFields(g *directory.GroupInfo) (rows [][]string) {
 	field("nests", s.sourceNames(g.Nested)...)
 	field("requires", s.sourceNames(g.Require)...)
 	field("excludes", s.sourceNames(g.Exclude)...)
+	for _, start := range g.Starts {
+		field("will add", start.Member.String()+s.fromText(start.From)+s.untilText(start.Until))
+	}
 	for _, use := range g.UsedBy {
 		field("used by", string(use.By)+" (as "+use.As+")")
 	}
@@ -152,6 +155,9 @@ func (s *session) sourceNames(sources []directory.Source) (names []string) {
 			name += " (cut off)"
 		case source.Gone:
 			name += " (gone)"
+		}
+		if source.Grace != "" {
+			name += " (grace " + source.Grace + ")"
 		}
 		if source.Follows {
 			name += " (follows)"

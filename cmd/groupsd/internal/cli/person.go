@@ -10,10 +10,10 @@ import (
 func Person(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "person",
-		Short:   "Change a person's NetID",
-		Example: "  groupsd person rename rlbob rbobson",
+		Short:   "Offboard a person, or change their NetID",
+		Example: "  groupsd person offboard rlbob --dry-run\n  groupsd person rename rlbob rbobson",
 	}
-	cmd.AddCommand(&cobra.Command{
+	cmd.AddCommand(personOffboardCommand(inv), &cobra.Command{
 		Use:   "rename OLD NEW",
 		Short: "Give a person another NetID, and keep all that they have",
 		Long: `Give a person another NetID. They keep their UUID, memberships, roles, exclusions

@@ -25,3 +25,11 @@ func (s *session) dayOrNever(t time.Time) string {
 func (s *session) campusTime(t time.Time) string {
 	return t.In(s.config.Location()).Format("2006-01-02 15:04 MST")
 }
+
+// fromText returns " from TIME", or nothing for a time that has come.
+func (s *session) fromText(t time.Time) string {
+	if !t.After(s.site.Store.Now()) {
+		return ""
+	}
+	return " from " + s.moment(t)
+}

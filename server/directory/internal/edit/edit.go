@@ -18,6 +18,10 @@ type Edit struct {
 	// who is there gives that membership the new end.
 	Remove, Add []schema.Member
 	Until       time.Time // ends the memberships in Add; zero: never
+	// From, if it is yet to come, puts off the memberships in Add until then.
+	From time.Time
+	// Grace is how long the groups in Add keep those who leave them; 0 lifts it.
+	Grace *time.Duration
 
 	Revoke, Grant []view.Assignment
 
@@ -34,9 +38,11 @@ type Edit struct {
 
 	Exchange, Google *bool
 	Senders          *view.Senders
+
+	cancel []schema.Member // lose their starts, and keep any membership
 }
 
-func (e *Edit) changesMembers() bool { return len(e.Add)+len(e.Remove) > 0 }
+func (e *Edit) changesMembers() bool { return len(e.Add)+len(e.Remove)+len(e.cancel) > 0 }
 
 func (e *Edit) changesRoles() bool { return len(e.Grant)+len(e.Revoke) > 0 }
 
@@ -95,7 +101,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	}
 	c := store.GroupChange{ID: g.ID}
 	for _, plan := range []func(*store.Group, *Edit, *store.GroupChange) error{
-		d.planMembers, d.planRoles, d.planProfile, d.planConditions, d.planFollow, d.planMail, d.planRule,
+		d.planMembers, d.planStarts, d.planGrace, d.planRoles, d.planProfile, d.planConditions, d.planFollow, d.planMail, d.planRule,
 	} {
 		if err := plan(g, &e, &c); err != nil {
 			return err

@@ -89,43 +89,45 @@ func (d *draft) removable(id schema.GroupID, verb string) (*store.Group, error) 
 
 // RenameGroup gives a group a new ID, and carries the groups under it along.
 func (v Editor) RenameGroup(ctx context.Context, id, newID schema.GroupID, naming Naming) (view.Receipt, error) {
-	return v.update(ctx, func(d *draft) error {
-		g, err := d.removable(id, "renamed")
-		if err != nil {
-			return err
-		}
-		if naming == UnderStem && g.Kind == schema.ExceptionalGroup && newID.Parent() == "" {
-			naming = Exception
-		}
-		claimed, err := d.claim(newID, naming)
-		carried := slices.Collect(d.Snap.Under(id))
+	return v.update(ctx, func(d *draft) error { return d.rename(id, newID, naming) })
+}
+
+func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
+	g, err := d.removable(id, "renamed")
+	if err != nil {
+		return err
+	}
+	if naming == UnderStem && g.Kind == schema.ExceptionalGroup && newID.Parent() == "" {
+		naming = Exception
+	}
+	claimed, err := d.claim(newID, naming)
+	carried := slices.Collect(d.Snap.Under(id))
+	switch {
+	case g.Kind == schema.RuleGroup:
+		return refusal.New(refusal.Unwilling, "%s is a rule group, and fed groups cannot be renamed by hand", id)
+	case err != nil:
+		return err
+	case newID.Within(id):
+		return refusal.New(refusal.NamingViolation, "%s cannot move under itself", id)
+	case naming == Exception && len(carried) > 0:
+		return refusal.New(refusal.NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, view.ListGroups(carried))
+	}
+	if stem := d.StemThatKeeps(g, newID); stem != nil {
+		return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
+	}
+	d.openStem(newID.Parent())
+	d.Add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
+	for _, child := range carried {
+		to, err := schema.ParseGroupID(string(newID + child.ID[len(id):]))
 		switch {
-		case g.Kind == schema.RuleGroup:
-			return refusal.New(refusal.Unwilling, "%s is a rule group, and fed groups cannot be renamed by hand", id)
 		case err != nil:
-			return err
-		case newID.Within(id):
-			return refusal.New(refusal.NamingViolation, "%s cannot move under itself", id)
-		case naming == Exception && len(carried) > 0:
-			return refusal.New(refusal.NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, view.ListGroups(carried))
+			return refusal.New(refusal.NamingViolation, "%s cannot be carried along: %v", child.ID, err)
+		case !d.MayCarry(g, child):
+			return refusal.New(refusal.InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
+		case d.Snap.Person(schema.NetID(to)) != nil:
+			return refuseNetID(to)
 		}
-		if stem := d.StemThatKeeps(g, newID); stem != nil {
-			return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
-		}
-		d.openStem(newID.Parent())
-		d.Add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
-		for _, child := range carried {
-			to, err := schema.ParseGroupID(string(newID + child.ID[len(id):]))
-			switch {
-			case err != nil:
-				return refusal.New(refusal.NamingViolation, "%s cannot be carried along: %v", child.ID, err)
-			case !d.MayCarry(g, child):
-				return refusal.New(refusal.InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
-			case d.Snap.Person(schema.NetID(to)) != nil:
-				return refuseNetID(to)
-			}
-			d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
-		}
-		return nil
-	})
+		d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
+	}
+	return nil
 }

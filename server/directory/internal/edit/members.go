@@ -31,6 +31,9 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 			c.Remove = append(c.Remove, m)
 			continue
 		}
+		if d.hasStart(g, m) || d.seenInGrace(g, m) {
+			continue
+		}
 		if err := d.RefuseIndirect(g, m); err != nil {
 			return err
 		}

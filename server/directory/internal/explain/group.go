@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
@@ -45,11 +46,20 @@ type GroupInfo struct {
 	Nested  []Source `json:"nested,omitempty"`
 	Require []Source `json:"require,omitempty"`
 	Exclude []Source `json:"exclude,omitempty"`
+	// Starts holds, for those who manage the group, the memberships that have yet to begin.
+	Starts []Start `json:"starts,omitempty"`
 
 	// UsedBy holds, for the group's admins, the uses that other groups make of it.
 	UsedBy []Use `json:"usedBy,omitempty"`
 	// Warnings tell, in words, of what shuts people out or soon will.
 	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Start is a direct membership that begins later.
+type Start struct {
+	Member schema.Member `json:"member"`
+	From   time.Time     `json:"from"`
+	Until  time.Time     `json:"until,omitzero"`
 }
 
 // Use is another group's use of a group.
@@ -80,6 +90,8 @@ type Source struct {
 	// Follows is set if the link moves to the group's successor when its period turns.
 	Follows bool      `json:"follows,omitempty"`
 	Until   time.Time `json:"until,omitzero"`
+	// Grace is how long those who leave a nested group are kept, as in "30d".
+	Grace string `json:"grace,omitempty"`
 }
 
 func summarise(g *store.Group) GroupSummary {
@@ -124,6 +136,14 @@ func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 		info.Rule, info.Nested, info.Require, info.Exclude = g.Rule, v.sources(g, g.Nested), v.sources(g, g.Require), v.sources(g, g.Exclude)
 		for i, n := range g.Nested.Slice() {
 			info.Nested[i].Until = g.Until(store.Holder{Group: n}).Time()
+			if grace := g.GraceOf(n); grace > 0 {
+				info.Nested[i].Grace = span.Format(grace)
+			}
+		}
+	}
+	if v.Manages(g) {
+		for _, start := range g.Starts {
+			info.Starts = append(info.Starts, Start{v.Snap.Subject(start.Subject).Member(), start.At.Time(), start.Until.Time()})
 		}
 	}
 	return info, nil

@@ -5,8 +5,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -30,7 +32,10 @@ type Event struct {
 	// Action is such as "create", "add member", "delete member", "grant admin" or "set description".
 	Action string    `json:"action"`
 	Object string    `json:"object,omitempty"` // the member, or the new value
+	From   time.Time `json:"from,omitzero"`
 	Until  time.Time `json:"until,omitzero"`
+	// Change is the number by which those who manage the group can undo it, or 0.
+	Change uint64 `json:"change,omitempty"`
 }
 
 // Description returns what was done, in a few words.
@@ -38,6 +43,9 @@ func (e Event) Description() string {
 	text := e.Action
 	if e.Object != "" {
 		text += ": '" + e.Object + "'"
+	}
+	if !e.From.IsZero() {
+		text += " from " + e.From.Format(time.RFC3339)
 	}
 	if !e.Until.IsZero() {
 		text += " until " + e.Until.Format(time.RFC3339)
@@ -53,15 +61,31 @@ func (v Reader) History(id schema.GroupID) ([]Event, error) {
 	if err != nil {
 		return nil, err
 	}
+	return v.historyOf(g)
+}
+
+func (v Reader) historyOf(g *store.Group) ([]Event, error) {
 	steps, err := v.Store.History(v.Snap, g.Num)
 	if err != nil {
 		return nil, err
 	}
 	c := chronicle{Reader: v, group: g, members: v.ChronicleOf(g, steps), events: []Event{}}
+	deleted := false
 	for _, c.step = range slices.Backward(steps) {
-		before := c.step.Before
-		if before == nil || before.Gone {
-			c.tell(GroupActivity, "create", string(c.step.After.ID))
+		before, first := c.step.Before, len(c.events)
+		if c.step.After == nil || c.step.After.Gone {
+			if deleted = true; before != nil && !before.Gone {
+				c.tell(GroupActivity, "delete", string(before.ID))
+			}
+			if !g.Kind.Fed() || c.step.After == nil {
+				continue
+			}
+		} else if before == nil || before.Gone {
+			action := "create"
+			if deleted && !g.Kind.Fed() {
+				action = "undelete"
+			}
+			c.tell(GroupActivity, action, string(c.step.After.ID))
 			before = &store.Definition{ID: c.step.After.ID, Links: &store.Links{}}
 		}
 		c.tellSettings(before, c.step.After)
@@ -69,6 +93,12 @@ func (v Reader) History(id schema.GroupID) ([]Event, error) {
 		if v.SeesMakeup(g) {
 			c.tellMakeup(before, c.step.After)
 			c.tellMembers()
+		}
+		if v.Manages(g) {
+			c.tellStarts()
+		}
+		for i := first; i < len(c.events) && v.Manages(g) && !g.Gone && view.Undoable(&c.step); i++ {
+			c.events[i].Change = c.step.Seq
 		}
 		if v.IsAdmin(g) {
 			c.tellUses()
@@ -140,7 +170,6 @@ func (c *chronicle) tellSettings(before, after *store.Definition) {
 	}
 	onOff := map[bool]string{true: "on", false: "off"}
 	if after.Gone {
-		c.tell(GroupActivity, "delete", string(after.ID))
 		return
 	}
 	set("rename "+string(before.ID)+" to", string(before.ID), string(after.ID))
@@ -186,6 +215,23 @@ func (c *chronicle) tellMakeup(before, after *store.Definition) {
 	c.tellLinks(MembershipActivity, "exclude", "stop excluding", before.Exclude, after.Exclude)
 	c.tellLinks(MembershipActivity, "add member", "delete member", before.Nested, after.Nested)
 	c.tellLinks(MembershipActivity, "follow", "stop following", before.Follow.Intersect(after.Sources()), after.Follow)
+	for n := range after.Nested.All() {
+		if grace := after.GraceOf(n); grace != before.GraceOf(n) {
+			c.tell(MembershipActivity, "set a grace of "+span.Format(grace)+" on", c.holderName(store.Holder{Group: n}))
+		}
+	}
+}
+
+func (c *chronicle) tellStarts() {
+	for _, start := range c.step.Unplanned {
+		if start.At > c.step.Time {
+			c.tell(MembershipActivity, "cancel the start of", pastName(c.Snap.Subject(start.Subject)))
+		}
+	}
+	for _, start := range c.step.Planned {
+		e := c.tell(MembershipActivity, "plan member", pastName(c.Snap.Subject(start.Subject)))
+		e.From, e.Until = start.At.Time(), start.Until.Time()
+	}
 }
 
 func (c *chronicle) tellMembers() {
@@ -225,7 +271,9 @@ func (c *chronicle) tellUses() {
 func (c *chronicle) tellSources(steps []store.Step) error {
 	var sources store.Groups
 	for _, step := range steps {
-		sources = sources.Union(step.After.Sources())
+		if step.After != nil {
+			sources = sources.Union(step.After.Sources())
+		}
 	}
 	for n := range sources.All() {
 		if source := c.Snap.Group(n); source != nil && !source.Gone && source.Kind.Fed() {
@@ -237,7 +285,7 @@ func (c *chronicle) tellSources(steps []store.Step) error {
 		}
 		for _, step := range slices.Backward(own) {
 			at := slices.IndexFunc(steps, func(s store.Step) bool { return s.Seq <= step.Seq })
-			if step.Before == nil || step.After == nil || at < 0 || !steps[at].After.DrawsOn(n) {
+			if step.Before == nil || step.After == nil || at < 0 || steps[at].After == nil || !steps[at].After.DrawsOn(n) {
 				continue
 			}
 			c.step = store.Step{Change: step.Change}

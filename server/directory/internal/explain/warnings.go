@@ -76,7 +76,8 @@ func (v Reader) warningsOnLink(g, source *store.Group) (warnings []string) {
 	case now.Before(day):
 		say(day.Sub(now) <= rolloverNotice, "draws on %s, whose period turns on %s; the link does not follow to its successor", source.ID, date)
 	default:
-		say(!source.Gone, "draws on %s, whose period turned on %s; the link does not follow to its successor", source.ID, date)
+		fading := g.GraceOf(n) > 0 && g.Until(store.Holder{Group: n}) != 0
+		say(!source.Gone && !fading, "draws on %s, whose period turned on %s; the link does not follow to its successor", source.ID, date)
 	}
 	return warnings
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
@@ -82,6 +83,11 @@ func (v Reader) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 	x := inquiry{Reader: v, subject: s, visited: map[store.GroupNum]bool{}, Explanation: &Explanation{Group: id, Subject: m}}
 	place := v.PlaceOf(s, g, policy.ByName)
 	managed := s != nil && !g.Kind.Fed() && v.Manages(g)
+	var start store.Start
+	var starts bool
+	if managed {
+		start, starts = g.StartOf(s.Num)
+	}
 	switch {
 	case place != logic.True && managed && v.SeesDirect(s, g) && (place == logic.Undefined || !x.knowsPlaceIn(g)):
 		x.Undisclosed, x.Paths = true, []Path{x.pathTo(g, nil)}
@@ -90,6 +96,8 @@ func (v Reader) Why(id schema.GroupID, m schema.Member) (*Explanation, error) {
 	case place == logic.True:
 		x.Member = true
 		x.findPaths(g, nil)
+	case managed && starts:
+		x.obstruct(g, "", "the membership starts at "+start.At.Time().Format(time.RFC3339))
 	case managed && g.Suspended.Has(s.Num):
 		x.obstruct(g, "", "the membership is suspended, since the NetID left the people feed")
 	default:
@@ -170,6 +178,9 @@ func (x *inquiry) findPaths(g *store.Group, above []Hop) {
 	if !x.knowsPlaceIn(g) {
 		return
 	}
+	for _, stay := range g.StaysOf(x.subject.Num) {
+		x.Paths = append(x.Paths, x.pathByGrace(g, stay, above))
+	}
 	concealed := false
 	for n := range g.Nested.All() {
 		nested := x.Snap.Group(n)
@@ -187,13 +198,24 @@ func (x *inquiry) findPaths(g *store.Group, above []Hop) {
 	}
 }
 
+func (x *inquiry) pathByGrace(g *store.Group, stay store.Stay, above []Hop) Path {
+	source, hop, left := x.Snap.Group(stay.Source), Hop{Group: g.ID}, "a nested group whose members you may not view"
+	if x.MayView(source) {
+		left = fmt.Sprintf("%s, whose grace is %s", source.ID, span.Format(g.GraceOf(source.Num)))
+	}
+	if x.SeesWhenLeft(source) {
+		hop.Until = g.EndOf(stay).Time()
+	}
+	return Path{append(slices.Clip(above), hop), "kept after leaving " + left}
+}
+
 func (x *inquiry) hasOpenWay(g *store.Group) bool {
 	for n := range g.Nested.All() {
 		if x.PlaceOf(x.subject, x.Snap.Group(n), policy.ByName) == logic.True {
 			return true
 		}
 	}
-	return g.Direct.Has(x.subject.Num)
+	return g.Direct.Has(x.subject.Num) || g.Staying.Has(x.subject.Num)
 }
 
 // findObstacles explains a group that the caller may view and that does not list the subject.

@@ -13,6 +13,43 @@ func (v *Viewer) SeesPast(g *store.Group) bool {
 	return !g.Kind.Fed() || v.has(administers|readings[g.Kind].power)
 }
 
+// hidesLeavers reports whether the caller may not know who has lately left g, even through a grace.
+func (v *Viewer) hidesLeavers(g *store.Group) bool {
+	return underFeedPolicy(g) && g.Classification != schema.Public && !v.SeesPast(g)
+}
+
+// MayGiveGrace reports whether the caller, who may view source, may also view those who have left it.
+func (v *Viewer) MayGiveGrace(source *store.Group) bool {
+	return !v.hidesLeavers(source) && v.lineageOf(source).unseenPast.Empty()
+}
+
+// SeesWhenLeft reports whether the caller, who finds someone kept by a grace, may know when they left its source.
+func (v *Viewer) SeesWhenLeft(source *store.Group) bool {
+	return v.has(administers) || v.MayView(source) && v.SeesPast(source) && (source.Kind.Fed() || !v.lineageOf(source).fed)
+}
+
+// Remains returns a deleted group in the form in which its rights are judged today.
+func (w *World) Remains(deleted *store.Deleted) *store.Group {
+	g := *deleted.Group
+	g.Gone, g.Terms = true, &store.Terms{Suspended: deleted.Effective}
+	g.Links = &store.Links{Grants: slices.DeleteFunc(slices.Clone(g.Grants), func(grant store.Grant) bool { return grant.Role != schema.Admin })}
+	return &g
+}
+
+// MayUndelete reports whether the caller may know of a deleted group, and bring it back.
+func (v *Viewer) MayUndelete(deleted *store.Deleted) bool {
+	g := v.Remains(deleted)
+	return v.IsAdmin(g) || v.MayRegain(g)
+}
+
+// KeepsName reports whether the caller may give a deleted group its own name again
+// without a role on its stem. Only whoever deleted it may, so that a stem's admins can be rid of one.
+func (v *Viewer) KeepsName(deleted *store.Deleted) bool {
+	stem := v.Snap.GroupByID(deleted.ID.Parent())
+	return v.Me != nil && deleted.Deletion.Author.Subject == v.Me.Num && v.IsAdmin(v.Remains(deleted)) &&
+		(deleted.ID.Parent() == "" || stem != nil && stem.Created <= deleted.Deletion.Time)
+}
+
 // PastListing returns whom g listed at a past time, under today's suppression. It
 // reports false unless the caller may know the past of all that g drew on then.
 func (v *Viewer) PastListing(g *store.Group, past store.Past) (l Listing, allowed bool) {

@@ -64,9 +64,11 @@ type lineage struct {
 	// tells of a public self-service one among them.
 	unseen store.Groups
 	lapsed bool
-	// unseenGone would be unseen under an exclusion, the only place where a Gone
-	// group's last members count.
+	// unseenGone would be unseen under an exclusion or a grace, the only places
+	// where a Gone group's last members count.
 	unseenGone store.Groups
+	// unseenPast would be unseen under a grace, which shows who has left them.
+	unseenPast store.Groups
 }
 
 func ownLineage(g *store.Group) lineage {
@@ -83,6 +85,7 @@ func (l *lineage) add(from lineage) {
 	}
 	l.fed, l.secret, l.lapsed = l.fed || from.fed, l.secret || from.secret, l.lapsed || from.lapsed
 	l.unseen, l.unseenGone = l.unseen.Union(from.unseen), l.unseenGone.Union(from.unseenGone)
+	l.unseenPast = l.unseenPast.Union(from.unseenPast)
 }
 
 func (v *Viewer) lineageOf(g *store.Group) lineage {
@@ -109,7 +112,12 @@ func (v *Viewer) lineageOf(g *store.Group) lineage {
 		default:
 			from.unseen, from.lapsed = from.unseen.With(n), from.lapsed || isOpen(source)
 		}
-		if g.Exclude.Has(n) {
+		if v.hidesLeavers(source) {
+			from.unseenPast = from.unseenPast.With(n)
+		}
+		if g.GraceOf(n) > 0 {
+			from.unseen = from.unseen.Union(from.unseenPast).Union(from.unseenGone)
+		} else if g.Exclude.Has(n) {
 			from.unseen = from.unseen.Union(from.unseenGone)
 		}
 		l.add(from)

@@ -58,3 +58,23 @@ func (d *Draft) Add(c store.GroupChange) { d.Change.Groups = append(d.Change.Gro
 func (d *Draft) Warn(format string, args ...any) {
 	d.receipt.Warnings = append(d.receipt.Warnings, fmt.Sprintf(format, args...))
 }
+
+// Rehearse plans a change on v, and makes none.
+func (v *View) Rehearse(plan func(*Draft) error) (Receipt, error) {
+	d := &Draft{Start: v, Change: store.ChangeSet{Author: v.Author()}}
+	if err := v.NeedBound(); err != nil {
+		return Receipt{}, err
+	}
+	err := plan(d)
+	return d.receipt, err
+}
+
+// Attempt runs part of a plan, and takes back what that did to the groups and the warnings if it fails.
+func (d *Draft) Attempt(part func() error) error {
+	groups, warnings := len(d.Change.Groups), len(d.receipt.Warnings)
+	err := part()
+	if err != nil {
+		d.Change.Groups, d.receipt.Warnings = d.Change.Groups[:groups], d.receipt.Warnings[:warnings]
+	}
+	return err
+}
