@@ -148,6 +148,9 @@ func openFile(name string, layout *Layout, config Config) (*fileRows, error) {
 	if rows.opened, err = file.Stat(); err == nil {
 		rows.table, rows.origin, err = openTable(file, rows.opened.Size(), layout, config)
 	}
+	if _, isText := rows.table.(*delimited); isText && slices.ContainsFunc(jsonExtensions, func(ext string) bool { return strings.HasSuffix(strings.ToLower(name), ext) }) {
+		err = errors.New("it is not valid JSON, or does not start with an object or a list of them")
+	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}

@@ -33,10 +33,13 @@ func TestJSONFormsGiveTheSameRows(t *testing.T) {
 			t.Errorf("%s gave %q, %v", name, rows, err)
 		}
 	}
-	for text, want := range map[string][]string{studRecord: cleanRows[1:], `{"Report_Entry":[]}`: nil, "[]": nil, "[netid],[name],[begin_date]\n": nil} {
+	for text, want := range map[string][]string{studRecord: cleanRows[1:], `{"Report_Entry":[]}`: nil, "[]": nil} {
 		if rows, _, err := readStaff(t, writeFeed(t, "staff.json", text), DefaultConfig()); err != nil || !slices.Equal(rows, want) {
 			t.Errorf("%s gave %q, %v", text, rows, err)
 		}
+	}
+	if _, _, err := readStaff(t, writeFeed(t, "staff.csv", "[netid],[name],[begin_date]\n"), DefaultConfig()); err != nil {
+		t.Errorf("a CSV with its names in brackets: %v", err)
 	}
 }
 
@@ -50,6 +53,7 @@ func TestJSONThatIsNoWholeFeedFails(t *testing.T) {
 		`[{"netid": "ann", "name": "Ann"}]`:                        "no record has it",
 		`{"a": ` + bothListed + `, "b": ` + bothListed + "}":       `the lists "a" and "b" both`,
 		`{"value": ` + bothListed + `, "@odata.nextLink": "more"}`: "a further page",
+		"// staff\n" + bothListed:                                  "does not start with",
 		bothListed + bothListed:                                    "more follows the list",
 		"[" + profRecord + ", 7]":                                  "record 2 is not an object",
 		"[" + profRecord + ",]":                                    "not valid JSON: record 2",

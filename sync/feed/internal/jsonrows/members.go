@@ -39,7 +39,8 @@ func cut(text string) (value, rest string) {
 // items yields the values of a list, or by turns the names and values of an object.
 func items(container string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for item, rest := "", container[1:len(container)-1]; ; {
+		var item string
+		for rest := container[1 : len(container)-1]; ; {
 			if item, rest = cut(strings.TrimLeft(rest, blank+",:")); item == "" || !yield(item) {
 				return
 			}
