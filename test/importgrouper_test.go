@@ -62,7 +62,7 @@ insert into grouper_memberships (owner_group_id, field_id, member_id) values
 	('lab', 'approvers', 'quiet'), ('kit', 'readers', 'all'), ('kit', 'optins', 'g-lab'), ('users', 'readers', 'quiet');
 insert into grouper_memberships (owner_group_id, field_id, member_id, enabled, enabled_timestamp, disabled_timestamp) values
 	('lab', 'members', 'tutor', 'T', 1000, 4102444800000), ('lab', 'members', 'emer', 'F', 4102444800000, null), ('lab', 'members', 'quiet', 'F', null, 1000),
-	('off', 'members', 'prof', 'F', null, null), ('lab', 'readers', 'tutor', 'T', null, 4102444800000);
+	('kit', 'members', 'g-deny', 'F', 4102444800000, null), ('off', 'members', 'prof', 'F', null, null), ('lab', 'readers', 'tutor', 'T', null, 4102444800000);
 insert into grouper_memberships (owner_group_id, field_id, member_id, mship_type) values ('users', 'members', 'prof', 'composite'), ('users', 'members', 'tutor', 'composite');
 insert into grouper_memberships (owner_stem_id, field_id, member_id) values ('root', 'stemAdmins', 'system'), ('wiki', 'stemAdmins', 'staff'), ('labs', 'stemAdmins', 'quiet');
 insert into grouper_memberships_lw_v select name, unnest(members::text[]) from (values ('allow', '{prof,stud,tutor,g-lab}'), ('lab', '{stud,tutor}'), ('deny', '{stud,ferpa}'),
@@ -90,7 +90,7 @@ func TestImportFromGrouper(t *testing.T) {
 	site.Shell(site.Recipe("import.md", "The switch", "sh")).Want(0).Says("9 groups compared, 0 differences")
 	harness.Text(t, harness.ReadFile(t, site.WorkDir+"/names.csv")).Says(`app:Wiki:users,legacy_app_wiki_users,"` + harness.GroupDN("legacy_app_wiki_users"))
 	wantMembers(t, site, "legacy", "app_wiki_users", "prof tutor", "app_wiki_both", "stud tutor", "app_wiki_either", "stud tutor ferpa", "ref_off", "")
-	site.Try("group", "show", "legacy_ref_lab.1").Says("2100-01-01")
+	site.Try("group", "show", "legacy_ref_lab.1").Says("2100-01-01").Says("emer")
 	site.Try("group", "show", "legacy_ref_brief").Says("2100-01-01")
 	site.Try("history", "legacy_ref_deny").Says("import:grouper")
 	for id, want := range map[string]string{"ref_lab.1": "prof staff", "app_wiki_users": "", "ref_lab.1_kit": "prof staff stud tutor quiet emer"} {
@@ -109,7 +109,7 @@ func TestImportFromGrouper(t *testing.T) {
 	run("--verify").Want(1).Says("legacy_ref_lab.1_kit also has stud")
 	exec(`update grouper_stems set name = 'app:Docs' where id = 'wiki'; update grouper_groups set name = replace(name, 'Wiki', 'Docs');
 		update grouper_memberships set enabled = 'T', enabled_timestamp = 1000 where member_id = 'emer'`)
-	run().Want(0).Says("1 changed, 5 renamed, 0 deleted; memberships: 1 added").Says("keeps what was changed here: +member stud")
+	run().Want(0).Says("1 changed, 5 renamed, 0 deleted; memberships: 1 added, 0 changed, 1 removed").Says("keeps what was changed here: +member stud")
 	wantMembers(t, site, "legacy", "app_docs_users", "prof tutor emer")
 
 	// The excluded factor is in another folder.

@@ -60,7 +60,8 @@ type Holder struct {
 // Member is a direct membership or a nesting.
 type Member struct {
 	Holder
-	Until store.Stamp // 0: no end
+	// From, which only a person may have, and Until are 0 for no bound.
+	From, Until store.Stamp
 }
 
 // Grant is a role as the source means it: there an updater need not view the

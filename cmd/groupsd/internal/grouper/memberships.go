@@ -82,12 +82,13 @@ func (r *reader) readMemberships() error {
 // take carries m over, or says why not.
 func (r *reader) take(m membership) (_ foreign.Kind, omitted string) {
 	role, isRole := roles[m.list]
+	waits := m.start.After(r.Now) // Grouper keeps such a row disabled until then
 	switch {
 	case m.owner.disabled && role != schema.Admin:
 		return
-	case m.start.After(r.Now):
+	case waits && (m.list != members || m.subject.source == groupSource || m.subject.is("GrouperAll") || store.TooLate(m.start)):
 		return foreign.Inactive, "in " + m.name + " that have not started"
-	case !m.enabled || r.hasPassed(m.until) || m.subject.source == groupSource && r.objects[m.subject.id] != nil && r.objects[m.subject.id].disabled:
+	case !m.enabled && !waits || r.hasPassed(m.until) || m.subject.source == groupSource && r.objects[m.subject.id] != nil && r.objects[m.subject.id].disabled:
 		return foreign.Inactive, "in " + m.name + " that are disabled or have ended"
 	case m.list == viewers && m.subject.is("GrouperAll"), isRole && m.subject.is("GrouperSystem"):
 		return // so it is here, for any bound caller and for service administrators
@@ -107,7 +108,13 @@ func (r *reader) take(m membership) (_ foreign.Kind, omitted string) {
 		if m.until == 0 || m.owner.until != 0 && m.owner.until < m.until {
 			m.until = m.owner.until
 		}
-		m.owner.Members = append(m.owner.Members, foreign.Member{Holder: holder, Until: m.until})
+		member := foreign.Member{Holder: holder, Until: m.until}
+		if waits {
+			if member.From = store.StampOf(m.start); member.Until != 0 && member.Until <= member.From {
+				return foreign.Inactive, "in members that end before they start"
+			}
+		}
+		m.owner.Members = append(m.owner.Members, member)
 		return
 	}
 	if role == schema.Admin && m.kind == "naming" && !m.owner.Folder {

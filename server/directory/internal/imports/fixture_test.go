@@ -16,7 +16,7 @@ import (
 
 // source reads a group from each line: its name, in which : follows a folder, then any of
 //
-//	ann, ann~5   a member, and one who leaves on 5 January
+//	ann^3~5      a member, who may start on 3 January and leave on the 5th
 //	@a &a -a     a nested, a required and an excluded group
 //	viewer=ann   a role, for a person, @a group or anyone
 //	key=1        its key, which is otherwise its name
@@ -59,16 +59,21 @@ func source(text string) *foreign.Directory {
 			case word[0] == '-':
 				g.Exclude = append(g.Exclude, holder("@"+word[1:]))
 			default:
-				name, day, ends := strings.Cut(word, "~")
-				m := foreign.Member{Holder: holder(name)}
-				if day, _ := strconv.Atoi(day); ends {
-					m.Until = store.StampOf(time.Date(2026, 1, day, 0, 0, 0, 0, time.UTC))
-				}
-				g.Members = append(g.Members, m)
+				rest, until, _ := strings.Cut(word, "~")
+				name, from, _ := strings.Cut(rest, "^")
+				g.Members = append(g.Members, foreign.Member{Holder: holder(name), From: january(from), Until: january(until)})
 			}
 		}
 	}
 	return dir
+}
+
+func january(day string) store.Stamp {
+	n, err := strconv.Atoi(day)
+	if err != nil {
+		return 0
+	}
+	return store.StampOf(time.Date(2026, time.January, n, 0, 0, 0, 0, time.UTC))
 }
 
 // site imports under uw_x.

@@ -253,3 +253,18 @@ func TestADoubtfulLoginStaysBarred(t *testing.T) {
 	s.has("other", "")
 	campustest.Expect(t, "the group that excludes them", s.Roster("", "uw_hand"), "[ann]")
 }
+
+func TestLaterStartsComeWithoutARun(t *testing.T) {
+	s := newSite(t)
+	s.run("a ann^3 bob^3~9 cy^3 dee^3 eve^3")
+	text := "a ann^3 bob^3~9 cy^7 dee^3"
+	s.run(text)
+	s.idle(text)
+	s.has("a", "")
+	s.Clock.Add(int64(4 * 24 * time.Hour))
+	s.has("a", "ann bob dee")
+	campustest.Expect(t, "findings", s.run("a ann bob^3~9 cy^7"), "")
+	s.has("a", "ann bob")
+	s.Clock.Add(int64(5 * 24 * time.Hour))
+	s.has("a", "ann cy")
+}

@@ -16,12 +16,15 @@ import (
 // Removals go first, since they name groups by the IDs that those have now.
 func (p *plan) merge(c *store.ChangeSet, granted map[store.GroupNum]ties) error {
 	var removals []store.GroupChange
+	now := store.StampOf(p.Store.Now())
 	for n := range p.placed {
 		base, err := n.base()
 		if err != nil {
 			return fmt.Errorf("%s: %w", n.id, err)
 		}
 		want, have := p.wanted(n, granted[n.num]), tiesOf(n.here)
+		want.begin(now, nil)
+		base.begin(now, have)
 		p.keepListed(n, want, base, have)
 		m := merger{plan: p, node: n}
 		next := record{Num: n.num, Key: n.Key, Name: n.Name, ID: n.id, Lacking: n.lacking.members, Ties: want.encode()}
@@ -29,7 +32,7 @@ func (p *plan) merge(c *store.ChangeSet, granted map[store.GroupNum]ties) error 
 			next.ID = n.last.ID
 		}
 		m.mergeProfile(&next)
-		m.mergeTies(want, base, have)
+		m.mergeTies(want, base, have, now)
 		if m.removal.ID != "" {
 			removals = append(removals, m.removal)
 		}
@@ -60,7 +63,7 @@ func (p *plan) wanted(n *node, roles ties) ties {
 			continue
 		}
 		if h, known := p.holder(n, m.Holder); known {
-			want.add(tieOf(member, h), m.Until)
+			want.add(tie{subject: h.Subject, start: m.From}, m.Until)
 		}
 	}
 	return want
@@ -73,19 +76,20 @@ type merger struct {
 
 	removal   store.GroupChange // its ID is empty until it removes something
 	additions []store.GroupChange
-	byEnd     map[store.Stamp]int // indexes into additions
+	bySpan    map[[2]store.Stamp]int // indexes into additions
 	byHand    []string
 }
 
-// addition returns the change whose memberships end at until.
-func (m *merger) addition(until store.Stamp) *store.GroupChange {
-	at, found := m.byEnd[until]
+// addition returns the change whose memberships have these bounds.
+func (m *merger) addition(from, until store.Stamp) *store.GroupChange {
+	span := [2]store.Stamp{from, until}
+	at, found := m.bySpan[span]
 	if !found {
-		if m.byEnd == nil {
-			m.byEnd = map[store.Stamp]int{}
+		if m.bySpan == nil {
+			m.bySpan = map[[2]store.Stamp]int{}
 		}
-		at, m.byEnd[until] = len(m.additions), len(m.additions)
-		m.additions = append(m.additions, store.GroupChange{ID: m.node.id, Until: until.Time()})
+		at, m.bySpan[span] = len(m.additions), len(m.additions)
+		m.additions = append(m.additions, store.GroupChange{ID: m.node.id, From: from.Time(), Until: until.Time()})
 	}
 	return &m.additions[at]
 }
@@ -114,7 +118,7 @@ func (m *merger) mergeProfile(next *record) {
 		m.reclassified++
 	}
 	if merged != have {
-		m.addition(0).Profile = &merged
+		m.addition(0, 0).Profile = &merged
 	}
 }
 
@@ -131,7 +135,7 @@ func mergeValue[T comparable](m *merger, what string, have *T, base, want T) {
 	}
 }
 
-func (m *merger) mergeTies(want, base, have ties) {
+func (m *merger) mergeTies(want, base, have ties, now store.Stamp) {
 	members, lost := 0, 0
 	for _, t := range have.sorted() {
 		tally := m.tally(t)
@@ -153,7 +157,6 @@ func (m *merger) mergeTies(want, base, have ties) {
 		}
 	}
 	m.guardGroup(m.node, lost, members)
-	now := store.StampOf(m.Store.Now())
 	for _, t := range want.sorted() {
 		until := want[t]
 		was, inBase := base[t]
@@ -184,11 +187,15 @@ func (m *merger) tally(t tie) *Tally {
 func (m *merger) remove(t tie) {
 	c := &m.removal
 	c.ID = m.node.here.ID
-	t.appendTo(m.Snap, &c.Remove, &c.Unlink, &c.Revoke)
+	members := &c.Remove
+	if t.start != 0 {
+		members = &c.Cancel
+	}
+	t.appendTo(m.Snap, members, &c.Unlink, &c.Revoke)
 }
 
 func (m *merger) add(t tie, until store.Stamp) {
-	c := m.addition(until)
+	c := m.addition(t.start, until)
 	t.appendTo(m.named, &c.Add, &c.Link, &c.Grant)
 }
 

@@ -86,18 +86,22 @@ func (p *plan) keepListed(n *node, want, base, have ties) {
 	excluded := sync.OnceValue(func() bool { return p.Snap.UnderExclusion(n.num) })
 	for old, until := range base {
 		former := p.Snap.Subject(old.subject)
-		if want.has(old) || former == nil || former.Kind != schema.PersonMember || !listed()[listing{schema.NetID(former.Name), old.bond == member}] {
+		if want.has(old) || former == nil || former.Kind != schema.PersonMember {
+			continue
+		}
+		known, isListed := listed()[listing{schema.NetID(former.Name), old.bond == member}]
+		if !isListed {
 			continue
 		}
 		bars := old.bond == member && !n.lacking.condition && excluded()
 		if former.State != store.Retired {
-			if bars {
+			if bars && !known {
 				want[old] = until
 			}
 			continue
 		}
 		if heir := p.Snap.Person(schema.NetID(former.Name)); heir != nil {
-			inherited := tie{subject: heir.Num, bond: old.bond}
+			inherited := tie{subject: heir.Num, bond: old.bond, start: old.start}
 			if want.has(inherited) && (bars || have.has(inherited)) {
 				continue
 			} else if want.has(inherited) {
@@ -115,11 +119,12 @@ type listing struct {
 	asMember bool
 }
 
+// listings tells for each whether its person is known here.
 func (p *plan) listings(n *node) map[listing]bool {
 	listed := map[listing]bool{}
 	add := func(h foreign.Holder, asMember bool) {
 		if h.Kind == schema.PersonMember {
-			listed[listing{p.people[h.Index].netID, asMember}] = true
+			listed[listing{p.people[h.Index].netID, asMember}] = p.people[h.Index].num != 0
 		}
 	}
 	for _, m := range n.Members {

@@ -40,9 +40,10 @@ type tie struct {
 	subject store.SubjectNum
 	group   store.GroupNum
 	bond    bond
+	start   store.Stamp // of a membership that has yet to begin
 }
 
-func tieOf(b bond, h store.Holder) tie { return tie{h.Subject, h.Group, b} }
+func tieOf(b bond, h store.Holder) tie { return tie{subject: h.Subject, group: h.Group, bond: b} }
 
 func (t tie) holder() store.Holder {
 	return store.Holder{Subject: t.subject, Group: t.group, Anyone: t.subject == 0 && t.group == 0}
@@ -67,7 +68,7 @@ func (all ties) has(t tie) bool {
 
 func (all ties) sorted() []tie {
 	return slices.SortedFunc(maps.Keys(all), func(a, b tie) int {
-		return cmp.Or(cmp.Compare(a.bond, b.bond), cmp.Compare(a.group, b.group), cmp.Compare(a.subject, b.subject))
+		return cmp.Or(cmp.Compare(a.bond, b.bond), cmp.Compare(a.group, b.group), cmp.Compare(a.subject, b.subject), cmp.Compare(a.start, b.start))
 	})
 }
 
@@ -88,17 +89,20 @@ func tiesOf(g *store.Group) ties {
 	for _, e := range g.Expiries {
 		all[tieOf(member, e.Holder)] = e.At
 	}
+	for _, s := range g.Starts {
+		all[tie{subject: s.Subject, start: s.At}] = s.Until
+	}
 	for _, grant := range g.Grants {
 		all[tieOf(bondOf(grant.Role), grant.Holder)] = 0
 	}
 	return all
 }
 
-// encode returns, in base64, four unsigned varints for each tie: bond, group, subject and end.
+// encode returns, in base64, five unsigned varints for each tie: bond, group, subject, start and end.
 func (all ties) encode() string {
 	var data []byte
 	for _, t := range all.sorted() {
-		for _, field := range [...]uint64{uint64(t.bond), uint64(t.group), uint64(t.subject), uint64(all[t])} {
+		for _, field := range [...]uint64{uint64(t.bond), uint64(t.group), uint64(t.subject), uint64(t.start), uint64(all[t])} {
 			data = binary.AppendUvarint(data, field)
 		}
 	}
@@ -107,9 +111,9 @@ func (all ties) encode() string {
 
 func decodeTies(text string) (ties, error) {
 	data, err := base64.StdEncoding.DecodeString(text)
-	all := make(ties, len(data)/6)
+	all := make(ties, len(data)/7)
 	for len(data) > 0 {
-		var fields [4]uint64
+		var fields [5]uint64
 		for i := range fields {
 			var size int
 			if fields[i], size = binary.Uvarint(data); size <= 0 {
@@ -117,9 +121,19 @@ func decodeTies(text string) (ties, error) {
 			}
 			data = data[size:]
 		}
-		all[tie{store.SubjectNum(fields[2]), store.GroupNum(fields[1]), bond(fields[0])}] = store.Stamp(fields[3])
+		all[tie{store.SubjectNum(fields[2]), store.GroupNum(fields[1]), bond(fields[0]), store.Stamp(fields[3])}] = store.Stamp(fields[4])
 	}
 	return all, err
+}
+
+// begin turns each start that has come, and that have no longer waits for, into its membership.
+func (all ties) begin(now store.Stamp, have ties) {
+	for t, until := range all {
+		if t.start != 0 && t.start <= now && !have.has(t) {
+			delete(all, t)
+			all.add(tie{subject: t.subject}, until)
+		}
+	}
 }
 
 // base returns the ties that the last run took for n.
