@@ -180,7 +180,7 @@ func (m *model) seesWhole(caller, who string) bool {
 // attributes returns which of a few telling attributes a person's entry has, none if there is no entry.
 func (m *model) attributes(caller, who string, named bool) (attrs []string) {
 	p := m.people[who]
-	if !p.inFeed && !slices.ContainsFunc(m.groupIDs(), func(id string) bool { return m.in(who, id) }) {
+	if !p.inFeed && !slices.ContainsFunc(m.groupIDs(), func(id string) bool { return m.in(who, id) && (m.seesWhole(caller, who) || m.mayView(caller, id)) }) {
 		return nil
 	}
 	add := func(when bool, names ...string) {

@@ -145,3 +145,16 @@ func TestACutKeepsOutThoseWhoAreAway(t *testing.T) {
 	c.Staff("ann", "bob", "cy")
 	campustest.Expect(t, "after all three return", c.Roster("", "uw_door"), "[cy]")
 }
+
+// One whom the people feed lacks has an entry only for their places.
+func TestAStubTellsOfNoPlaceThatIsOutOfSight(t *testing.T) {
+	c := campustest.New(t)
+	c.App("blind", schema.Authorizers)
+	c.App("www", schema.Authorizers, schema.CourseReaders)
+	c.Fed("course_a", schema.CourseGroup, schema.Confidential, "ghost")
+	for caller, want := range map[string]string{"app:blind": "", "app:www": "ghost"} {
+		campustest.Expect(t, caller+" searches", c.Search(c.As(caller), campustest.PeopleDN, "(uid=ghost)").Names(), want)
+		_, err := c.As(caller).Compare(t.Context(), c.DN("ghost"), "uid", "ghost")
+		campustest.Expect(t, caller+" gets noSuchObject", campustest.CodeOf(err) == directory.NoSuchObject, want == "")
+	}
+}

@@ -45,6 +45,8 @@ func (v *Viewer) FacetsOf(s *store.Subject, named Naming) (seen Facets) {
 		return 0
 	case v.seesWhole(s):
 		return everything
+	case s.State != store.Active && !v.viewsGroupOf(s):
+		return 0
 	}
 	exposure := s.Exposure()
 	if exposure <= schema.RoleHidden {
@@ -109,4 +111,15 @@ func (v *Viewer) Present(s *store.Subject) bool {
 // ShowsHolder reports whether the caller may know of s as one who holds a role on g.
 func (v *Viewer) ShowsHolder(s *store.Subject, g *store.Group) bool {
 	return s.Exposure() <= schema.RoleHidden || v.seesWhole(s) || v.IsAdmin(g)
+}
+
+// viewsGroupOf reports whether the caller may view a group that s is in. One whom the people
+// feed lacks has an entry only for their places, so it must not tell of one that is out of sight.
+func (v *Viewer) viewsGroupOf(s *store.Subject) bool {
+	for n := range v.Snap.MemberOf(s.Num).All() {
+		if v.MayView(v.Snap.Group(n)) {
+			return true
+		}
+	}
+	return false
 }
