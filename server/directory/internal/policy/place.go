@@ -134,9 +134,31 @@ func (v *Viewer) TestPlace(s *store.Subject, g *store.Group, named Naming) logic
 	return logic.Undefined
 }
 
+// Pattern sums up the groups that a filter's term suits.
+type Pattern struct {
+	known   bool           // the caller may view them all
+	doubted store.Subjects // see [Viewer.SeesDoubt]
+}
+
+// PatternOf tries every group. A term that suits none may have suited one that a feed has deleted.
+func (v *Viewer) PatternOf(suits func(schema.GroupID) bool) (p Pattern) {
+	for g := range v.Snap.Groups(0) {
+		switch {
+		case g.Kind == schema.FedStem || !suits(g.ID):
+		case !v.MayView(g):
+			return Pattern{}
+		default:
+			if p.known = true; !g.Doubtful.Empty() && v.lineageOf(g).unseenGone.Empty() {
+				p.doubted = p.doubted.Union(g.Doubtful)
+			}
+		}
+	}
+	return p
+}
+
 // TestPlaces is what a filter gives when none of the groups that the caller finds s in suits it.
-func (v *Viewer) TestPlaces(s *store.Subject, named Naming) logic.Truth {
-	if v.names(named) && v.hasDeparted(s) || !v.names(named) && s != v.Me && s.Exposure() > v.reach(true) {
+func (v *Viewer) TestPlaces(s *store.Subject, p Pattern, named Naming) logic.Truth {
+	if !p.known || p.doubted.Has(s.Num) || v.names(named) && v.hasDeparted(s) || !v.names(named) && s != v.Me && s.Exposure() > v.reach(true) {
 		return logic.Undefined
 	}
 	return logic.False

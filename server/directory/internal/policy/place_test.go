@@ -158,3 +158,60 @@ func TestAStubTellsOfNoPlaceThatIsOutOfSight(t *testing.T) {
 		campustest.Expect(t, caller+" gets noSuchObject", campustest.CodeOf(err) == directory.NoSuchObject, want == "")
 	}
 }
+
+func TestANegatedPatternAdmitsOnlyThoseKnownToBeOutside(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("ann", "bob", "cy")
+	c.Fed("uw_staff", schema.AffiliationGroup, schema.Public, "ann")
+	c.Fed("course_a", schema.CourseGroup, schema.Confidential, "bob")
+	c.App("blind", schema.Authorizers)
+	c.App("www", schema.Authorizers, schema.AffiliationReaders, schema.CourseReaders)
+	c.Create("", "uw_barred", directory.Edit{Add: c.Members("ann"), Grant: c.Grant(schema.Viewer, "anyone").Grant})
+	c.Create("", "uw_class", directory.Edit{Add: c.Members("group:course_a"), Grant: c.Grant(schema.Viewer, "anyone").Grant})
+	expect := func(caller, term, want string) {
+		t.Helper()
+		campustest.Expect(t, caller+" "+term, c.Search(c.As(caller), campustest.PeopleDN, "(&(|(uid=ann)(uid=bob)(uid=cy))"+term+")").Names(), want)
+	}
+	staff := c.Site().URN("uw_staff")
+	for _, term := range []string{"(isMemberOf=*uw_staff)", "(isMemberOf:caseExactMatch:=" + staff + ")", "(isMemberOf~=" + staff + ")",
+		"(:caseIgnoreSubstringsMatch:=\\2auw_staff)", "(:distinguishedNameMatch:=" + c.DN("group:uw_staff") + ")", "(|(cn=x)(&(uid=*)(isMemberOf=*staff)))"} {
+		expect("app:blind", "(!"+term+")", "")
+		expect("app:blind", term, "")
+		expect("app:www", term, "ann")
+	}
+	expect("app:www", "(!(isMemberOf=*uw_staff))", "bob cy")
+	expect("app:www", "(!(:caseIgnoreSubstringsMatch:=\\2auw_staff))", "bob cy")
+	expect("app:blind", "(!(isMemberOf=*barred))", "bob cy")
+	expect("app:blind", "(!(isMemberOf>="+c.Site().URN("uw_s")+"))", "")
+	expect("app:blind", "(memberOf=*)", "ann")
+	expect("app:blind", "(!(memberOf=*))", "")
+	expect("", "(!(memberOf=*))", "cy")
+
+	expect("app:www", "(!(isMemberOf=*course_a))", "ann cy")
+	c.Feed(store.ChangeSet{Groups: []store.GroupChange{{ID: "course_a", Delete: true}}})
+	expect("app:www", "(!(isMemberOf=*uw_class))", "ann cy")
+	expect("app:www", "(!(isMemberOf=*course_a))", "")
+	c.Edit("", "uw_class", directory.Edit{Remove: c.Members("group:course_a")})
+	expect("app:www", "(!(isMemberOf=*course_a))", "")
+}
+
+func TestATermOnAWithheldAttributeIsUndefined(t *testing.T) {
+	c := campustest.New(t)
+	for id, code := range map[schema.NetID]schema.Suppression{"open": 0, "unlisted": 1, "hidden": 200} {
+		c.Feed(store.ChangeSet{People: []schema.Person{{NetID: id, FamilyName: "Wei", Mail: string(id) + "@mail.example.edu",
+			Address: "Box 1", Phone: "555", Affiliations: schema.Staff, Suppression: code}}})
+	}
+	c.App("www", schema.Authorizers)
+	for term, want := range map[string]string{
+		"(!(postalAddress=Box 1))": "", "(!(postalAddress=Box 2))": "open", "(!(telephoneNumber=*))": "",
+		"(!(sn=Wei))": "", "(!(sn=Li))": "open unlisted", "(!(cn=*))": "", "(!(createTimestamp>=20000101000000Z))": "",
+		"(!(mail=*@mail.example.edu))": "", "(!(mail=x@example.edu))": "open unlisted", "(!(:caseIgnoreMatch:=Wei))": "",
+		"(|(uid=hidden)(mail=hidden))": "hidden", "(|(uid=hidden@mail.example.edu)(mail=hidden@mail.example.edu))": "hidden",
+		"(!(description=x))": "hidden open unlisted", "(!(gidNumber=*))": "hidden open unlisted", "(!(uid=open))": "hidden unlisted",
+	} {
+		campustest.Expect(t, term, c.Search(c.As("app:www"), campustest.PeopleDN, "(&(|(uid=open)(uid=unlisted)(uid=hidden))"+term+")").Names(), want)
+	}
+	for address, want := range map[string]string{"hidden@mail.example.edu": "true <nil>", "x@example.edu": "false <nil>"} {
+		campustest.Expect(t, "comparing "+address, fmt.Sprint(c.As("app:www").Compare(t.Context(), c.DN("hidden"), "mail", address)), want)
+	}
+}

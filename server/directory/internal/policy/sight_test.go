@@ -86,10 +86,8 @@ func (s sight) checkPeople() {
 	}
 	for attr, filter := range map[string]string{"uid": "(uid=p*)", "mail": "(mail=*@example.edu)", "title": "(title>=a)", "telephoneNumber": "(telephoneNumber=5-5-5)", "ou": "(:caseExactMatch:=Physics)"} {
 		s.expectSearch(campustest.Base, "(&(objectClass=person)"+filter+")", having(attr, true))
-		absent := having(attr, false)
-		if attr == "title" { // a withheld role is Undefined, so only an empty one is known to be absent
-			absent = where(strings.Fields(absent), func(who string) bool { return s.m.seesWhole(s.caller, who) })
-		}
+		// What is withheld is Undefined, so only an empty attribute is known to be absent.
+		absent := where(strings.Fields(having(attr, false)), func(who string) bool { return s.m.seesWhole(s.caller, who) })
 		s.expectSearch(campustest.Base, "(&(objectClass=person)(!"+filter+"))", absent)
 	}
 	for _, who := range append(people, "nobody") {

@@ -8,7 +8,7 @@ import (
 
 // Compare reports whether an entry has a value.
 func (e *Engine) Compare(words Vocabulary, item Item, attribute, value string) (bool, error) {
-	c := compiler{e, words}
+	c := compiler{Engine: e, Vocabulary: words}
 	t := c.compileOn(c.Attribute(attribute), &schema.Filter{Op: schema.Equal, Value: value})
 	switch {
 	case t.Attr == nil:

@@ -15,6 +15,8 @@ type Term struct {
 	Spoilt bool
 	// Compared marks a compare's assertion, which no "not" can turn round.
 	Compared bool
+	// Negated marks an assertion under a "not", the only place where False differs from Undefined.
+	Negated bool
 
 	Attr   *schema.AttributeType
 	Key    string      // the value, as Attr's syntax keys it
@@ -24,20 +26,24 @@ type Term struct {
 	Exact        bool
 	strict       bool // less, and not equal
 	dnAttributes bool
-	anyAttribute *schema.Filter // the match, if it names no attribute
+	anyAttribute *schema.Filter                  // the match, if it names no attribute
+	onAttribute  map[*schema.AttributeType]*Term // that match, on each that it has been tried on
 
 	// Named is what the value of an equality stands for. It may be hidden.
 	Named Referent
+	// Memo keeps, for the entries of one request, what they work out from the term alone.
+	Memo any
 }
 
 type compiler struct {
 	*Engine
 	Vocabulary
+	negated bool
 }
 
 // Compile resolves a filter's names.
 func (e *Engine) Compile(words Vocabulary, f *schema.Filter) Term {
-	return compiler{e, words}.compile(f)
+	return compiler{Engine: e, Vocabulary: words}.compile(f)
 }
 
 func (c compiler) compile(f *schema.Filter) Term { return c.compileIn(nil, f) }
@@ -47,6 +53,7 @@ func (c compiler) compileIn(room []Term, f *schema.Filter) Term {
 	t := Term{Op: f.Op}
 	switch f.Op {
 	case schema.And, schema.Or, schema.Not:
+		c.negated = c.negated || f.Op == schema.Not
 		t.Operands = slices.Grow(room[:0], len(f.Operands))[:len(f.Operands)]
 		for i := range f.Operands {
 			t.Operands[i] = c.compile(&f.Operands[i])
@@ -56,7 +63,7 @@ func (c compiler) compileIn(room []Term, f *schema.Filter) Term {
 	case schema.Extensible:
 		if f.Attribute == "" {
 			_, known := schema.LookupRule(f.Rule)
-			return Term{Op: f.Op, anyAttribute: f, Spoilt: !known}
+			return Term{Op: f.Op, anyAttribute: f, Spoilt: !known, Negated: c.negated}
 		}
 	}
 	return c.compileOn(c.Attribute(f.Attribute), f)
@@ -64,7 +71,7 @@ func (c compiler) compileIn(room []Term, f *schema.Filter) Term {
 
 // compileOn compiles an assertion on attr, which may be nil, whatever attribute f names.
 func (c compiler) compileOn(attr *schema.AttributeType, f *schema.Filter) Term {
-	t := Term{Op: f.Op, Attr: attr}
+	t := Term{Op: f.Op, Attr: attr, Negated: c.negated}
 	ok := attr != nil
 	switch {
 	case !ok, f.Op == schema.Present:

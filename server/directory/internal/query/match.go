@@ -32,7 +32,7 @@ func (m *matcher) match(t *Term, e Item) logic.Truth {
 	case t.Op == schema.Not:
 		return logic.True - m.match(&t.Operands[0], e)
 	case t.anyAttribute != nil:
-		return m.matchAnyAttribute(t.anyAttribute, e)
+		return m.matchAnyAttribute(t, e)
 	case t.dnAttributes && m.matchInDN(t, e):
 		return logic.True
 	}
@@ -55,18 +55,32 @@ func (m *matcher) match(t *Term, e Item) logic.Truth {
 }
 
 // matchAnyAttribute tries an extensible match on each attribute that its rule applies to.
-func (m *matcher) matchAnyAttribute(f *schema.Filter, e Item) logic.Truth {
+func (m *matcher) matchAnyAttribute(whole *Term, e Item) logic.Truth {
+	result := logic.False
 	for _, attr := range e.Types() {
-		if t := m.compileOn(attr, f); attr.Usage != schema.NamedAttribute && m.match(&t, e) == logic.True {
-			return logic.True
+		if t := m.on(attr, whole); attr.Usage != schema.NamedAttribute && !t.Spoilt && result != logic.True {
+			result = max(result, m.match(t, e))
 		}
 	}
 	for _, attr := range []*schema.AttributeType{schema.AttrOU, schema.AttrDC} {
-		if t := m.compileOn(attr, f); t.dnAttributes && !t.Spoilt && m.matchInDN(&t, e) {
+		if t := m.on(attr, whole); t.dnAttributes && !t.Spoilt && m.matchInDN(t, e) {
 			return logic.True
 		}
 	}
-	return logic.False
+	return result
+}
+
+// on returns an extensible match that names no attribute as a term on attr.
+func (m *matcher) on(attr *schema.AttributeType, whole *Term) *Term {
+	if whole.onAttribute == nil {
+		whole.onAttribute = map[*schema.AttributeType]*Term{}
+	}
+	t := whole.onAttribute[attr]
+	if t == nil {
+		t = new(m.compileOn(attr, whole.anyAttribute))
+		t.Negated, whole.onAttribute[attr] = whole.Negated, t
+	}
+	return t
 }
 
 // matchInDN may split the DN as text: no name in the tree holds , or =.
@@ -80,10 +94,18 @@ func (m *matcher) matchInDN(t *Term, e Item) bool {
 }
 
 func (m *matcher) matchValue(t *Term, value string) bool {
-	switch {
-	case t.Attr.Syntax == schema.DNSyntax:
+	if t.Attr.Syntax == schema.DNSyntax {
 		dn, err := m.Site.ParseDN(value)
 		return err == nil && dn == t.dn
+	}
+	return t.Suits(value)
+}
+
+// Suits reports whether a value satisfies an assertion other than the equality of DNs.
+func (t *Term) Suits(value string) bool {
+	switch {
+	case t.Op == schema.Present:
+		return true
 	case t.Exact:
 		return strings.Join(strings.Fields(value), " ") == t.Key
 	case t.Op == schema.Approx:

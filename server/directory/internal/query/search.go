@@ -56,7 +56,7 @@ type position struct {
 func (e *Engine) Search(ctx context.Context, tree Tree, base schema.Name, q *Query, w EntryWriter) (_ Outcome, err error) {
 	s := spareSearches.Get().(*search)
 	defer s.release()
-	s.compiler, s.tree, s.ctx, s.query, s.writer = compiler{e, tree}, tree, ctx, q, w
+	s.compiler, s.tree, s.ctx, s.query, s.writer = compiler{Engine: e, Vocabulary: tree}, tree, ctx, q, w
 	if s.sizeLimit = tree.SizeLimit(); s.sizeLimit == 0 || q.SizeLimit > 0 && q.SizeLimit < s.sizeLimit {
 		s.sizeLimit = max(q.SizeLimit, 0)
 	}
@@ -84,7 +84,7 @@ func (e *Engine) Search(ctx context.Context, tree Tree, base schema.Name, q *Que
 
 // Walk visits the entries of a section that match a filter, at the pace of a search.
 func (e *Engine) Walk(ctx context.Context, words Vocabulary, f *schema.Filter, section Section, visit func(Item) bool) error {
-	s := &search{matcher: matcher{compiler: compiler{e, words}}, ctx: ctx, query: &Query{}, filter: e.Compile(words, f), sections: []Section{section}}
+	s := &search{matcher: matcher{compiler: compiler{Engine: e, Vocabulary: words}}, ctx: ctx, query: &Query{}, filter: e.Compile(words, f), sections: []Section{section}}
 	defer s.endScan()
 	s.walk(position{}, func(_ position, item Item) bool { return visit(item) })
 	return s.err

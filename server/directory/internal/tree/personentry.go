@@ -2,6 +2,7 @@ package tree
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
@@ -34,9 +35,8 @@ var (
 		schema.AttrTitle, schema.AttrOU, schema.AttrEmployeeType, schema.AttrAffiliation, schema.AttrScopedAffiliation,
 		schema.AttrMemberOf, schema.AttrIsMemberOf)
 	// stubTypes leaves out isMemberOf, which a hidden person's entry gives only when it is named.
-	stubTypes = []*schema.AttributeType{schema.AttrObjectClass, schema.AttrUID, schema.AttrMail, schema.AttrPrincipalName, schema.AttrAccountName,
-		schema.AttrLogonName, schema.AttrEntryUUID, schema.AttrMemberOf}
-	appTypes = query.WithOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
+	stubTypes = slices.DeleteFunc(slices.Clone(personTypes), func(attr *schema.AttributeType) bool { return attr == schema.AttrIsMemberOf })
+	appTypes  = query.WithOperational(schema.AttrObjectClass, schema.AttrCN, schema.AttrMemberOf, schema.AttrIsMemberOf)
 )
 
 func (e *subjectEntry) Name() [3]string { return e.v.nameOf(e.subject.Member()) }
@@ -154,15 +154,15 @@ func (e *subjectEntry) Decide(t *query.Term) (logic.Truth, bool) {
 	switch facet := facetOf(t.Attr); {
 	case t.Attr == schema.AttrMemberOf || t.Attr == schema.AttrIsMemberOf:
 		if !equal {
-			return v.TestPlaces(e.subject, e.named), false
+			return e.missed(t), false
 		} else if g := v.groupIn(t); g != nil {
 			return v.test(t, e.subject, g, e.named), true
 		}
 		return v.TestMissing(groupIDIn(t)), true
 	case e.subject.Kind != schema.PersonMember:
 	case facet == policy.MailAddress && e.seen&facet == 0 && e.seen&policy.AccountNames != 0 && equal:
-		return logic.Of(hasAddress(e.subject, t.Key)), true // it may be what named them
-	case facet&(policy.Role|policy.WorkerType) != 0 && e.seen&facet == 0:
+		return max(logic.Undefined, logic.Of(hasAddress(e.subject, t.Key))), true // it may be what named them
+	case e.seen&facet == 0 && slices.Contains(personTypes, t.Attr):
 		return logic.Undefined, false
 	case (t.Attr == schema.AttrAffiliation || t.Attr == schema.AttrScopedAffiliation) && e.seen&policy.StudentAffiliation == 0:
 		if value, _, _ := strings.Cut(t.Key, "@"); !equal || value == "student" {
@@ -170,6 +170,21 @@ func (e *subjectEntry) Decide(t *query.Term) (logic.Truth, bool) {
 		}
 	}
 	return logic.False, false
+}
+
+// missed answers a pattern on memberships that none of the entry's values suits.
+// That takes a pass over the groups, so it is made once, and only where it matters.
+func (e *subjectEntry) missed(t *query.Term) logic.Truth {
+	if !t.Negated {
+		return logic.Undefined
+	}
+	if t.Op == schema.Equal && e.v.groupIn(t) == nil {
+		return e.v.TestMissing(groupIDIn(t))
+	}
+	if t.Memo == nil {
+		t.Memo = e.v.PatternOf(func(id schema.GroupID) bool { return t.Suits(e.v.Site.URN(id)) })
+	}
+	return e.v.TestPlaces(e.subject, t.Memo.(policy.Pattern), e.named)
 }
 
 // Withheld is nil, since a person's entry is silent on the groups that the caller may not view.
