@@ -94,8 +94,21 @@ func (v Reader) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (
 		}
 		return cmp.Or(strings.Join(names, ", "), "a group that it draws on")
 	}
+	lapsed := v.Lapsed(g)
+	remedy := func(of store.Groups) string {
+		var names []string
+		for n := range of.All() {
+			names = append(names, string(v.Snap.Group(n).ID))
+		}
+		return fmt.Sprintf("make an admin of %s a viewer of %s", g.ID, strings.Join(names, ", "))
+	}
 	if !v.MayView(g) {
 		warnings = append(warnings, "you cannot view its members without the right to view "+describe(v.UnseenSources(g)))
+	}
+	if v.Administers() { // anyone else may only be unaware of an admin's right
+		for n := range lapsed.All() {
+			warnings = append(warnings, fmt.Sprintf("its viewers see no members unless they may view %s too: %s", v.Snap.Group(n).ID, remedy(store.Groups{}.With(n))))
+		}
 	}
 	for _, app := range v.ViewingApps(g) {
 		unseen := app.UnseenSources(g)
@@ -103,9 +116,14 @@ func (v Reader) warningsOnSight(g *store.Group, known map[store.GroupNum]bool) (
 			// Only a service administrator can tell who reads a fed group.
 			unseen = unseen.Filter(func(n store.GroupNum) bool { return v.FeedViewers(v.Snap.Group(n)) == nil && known[n] })
 		}
-		if !unseen.Empty() {
-			warnings = append(warnings, fmt.Sprintf("the application %s cannot view its members without the right to view %s", app.Me.Name, describe(unseen)))
+		if unseen.Empty() {
+			continue
 		}
+		warning := fmt.Sprintf("the application %s cannot view its members without the right to view %s; give it that right", app.Me.Name, describe(unseen))
+		if unseen.Minus(lapsed).Empty() {
+			warning += ", or " + remedy(unseen)
+		}
+		warnings = append(warnings, warning)
 	}
 	return warnings
 }

@@ -134,7 +134,7 @@ func (m *model) republishes(caller, id, source string) bool {
 	}
 	admins := m.groups[id].roles[schema.Admin]
 	return len(admins) == 0 || slices.ContainsFunc(admins, func(admin string) bool {
-		if admin == "anyone" || slices.Contains(viewers, admin) || slices.Contains(viewers, "anyone") || m.is(admin, "admins") && !strings.HasPrefix(admin, "group:") {
+		if admin == "anyone" || slices.Contains(viewers, admin) || slices.Contains(viewers, "anyone") {
 			return true
 		}
 		return slices.ContainsFunc(m.subjects(), func(who string) bool {

@@ -215,3 +215,25 @@ func TestATermOnAWithheldAttributeIsUndefined(t *testing.T) {
 		campustest.Expect(t, "comparing "+address, fmt.Sprint(c.As("app:www").Compare(t.Context(), c.DN("hidden"), "mail", address)), want)
 	}
 }
+
+func TestRepublishingTellsNothingOfWhoAdministersTheService(t *testing.T) {
+	for _, chief := range []string{"ann", "bob"} {
+		c := campustest.New(t)
+		c.Staff("ann", "bob", "spy")
+		c.App("wiki")
+		c.Edit("", schema.Admins, directory.Edit{Add: c.Members(chief)})
+		c.Create("", "uw_s", directory.Edit{Add: c.Members("bob")})
+		c.Create("", "uw_d", directory.Edit{Add: c.Members("group:uw_s"), Grant: append(c.Grant(schema.Admin, "ann").Grant, c.Grant(schema.Viewer, "spy").Grant...)})
+		campustest.Expect(t, "with "+chief+" in charge", c.Roster("spy", "uw_d"), "50")
+		const remedy = "make an admin of uw_d a viewer of uw_s"
+		campustest.Says(t, c.Warnings(chief, "uw_d"), "its viewers see no members unless they may view uw_s too: "+remedy, true)
+		c.Edit("", "uw_d", c.Grant(schema.Viewer, "app:wiki"))
+		campustest.Says(t, c.Warnings("ann", "uw_d"), "wiki cannot view its members without the right to view uw_s (public); give it that right, or "+remedy, true)
+
+		c.Edit("", "uw_s", c.Grant(schema.Viewer, "ann"))
+		campustest.Expect(t, "after the remedy", c.Roster("spy", "uw_d")+c.Warnings(chief, "uw_d"), "[bob]")
+		c.Create("", "uw_e", directory.Edit{Add: c.Members("group:uw_s"),
+			Grant: append(c.Grant(schema.Admin, "group:"+string(schema.Admins)).Grant, c.Grant(schema.Viewer, "spy").Grant...)})
+		campustest.Expect(t, "kept by the service group itself", c.Roster("spy", "uw_e"), "[bob]")
+	}
+}

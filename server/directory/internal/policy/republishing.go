@@ -20,7 +20,7 @@ func (v *Viewer) republishes(g, source *store.Group) bool {
 		return h.Subject != 0 && stays(v.Snap.Subject(h.Subject)) || h.Group != 0 && !v.Snap.Group(h.Group).Gone || h.Anyone
 	}
 	for _, admin := range slices.DeleteFunc(admins, func(h store.Holder) bool { return !present(h) }) {
-		if admin.Anyone || slices.Contains(viewers, admin) || slices.Contains(viewers, store.Holder{Anyone: true}) || v.isServiceAdmin(admin) {
+		if admin.Anyone || slices.Contains(viewers, admin) || slices.Contains(viewers, store.Holder{Anyone: true}) || v.isAdminsGroup(admin) {
 			return true
 		}
 		known := v.knownIn(admin, nil)
@@ -29,6 +29,15 @@ func (v *Viewer) republishes(g, source *store.Group) bool {
 		}
 	}
 	return false
+}
+
+// Lapsed returns the public groups that g draws on itself, and that none of its
+// admins may view for all that the caller knows.
+func (v *Viewer) Lapsed(g *store.Group) store.Groups {
+	return g.Sources().Filter(func(n store.GroupNum) bool {
+		source := v.Snap.Group(n)
+		return isOpen(source) && !source.Gone && !v.republishes(g, source)
+	})
 }
 
 func viewingHolders(g *store.Group) (holders []store.Holder) {
@@ -40,9 +49,10 @@ func viewingHolders(g *store.Group) (holders []store.Holder) {
 	return holders
 }
 
-func (v *Viewer) isServiceAdmin(h store.Holder) bool {
+// isAdminsGroup is false of the group's members, since only they may know who they are.
+func (v *Viewer) isAdminsGroup(h store.Holder) bool {
 	admins := v.Snap.GroupByID(schema.Admins)
-	return admins != nil && (h.Group == admins.Num || admins.Effective.Has(h.Subject))
+	return admins != nil && h.Group == admins.Num
 }
 
 // crowd is those of some subjects whose rank is within reach.
