@@ -116,6 +116,16 @@ linters:
             - github.com/groupsd/groupsd/server/directory/internal/tree
             - github.com/groupsd/groupsd/server/directory/internal/view
           deny: *rooms
+        directory-asking:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/asking/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/edit
+            - github.com/groupsd/groupsd/server/directory/internal/logic
+            - github.com/groupsd/groupsd/server/directory/internal/policy
+            - github.com/groupsd/groupsd/server/directory/internal/refusal
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
         ldap:
           list-mode: lax
           files: ["${config-path}/server/ldap/**", "!$test"]

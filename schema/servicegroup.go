@@ -12,6 +12,8 @@ const (
 	ActAs              GroupID = "u_groups_act-as"
 	CourseFeed         GroupID = "u_groups_course-feed"
 	BulkMail           GroupID = "u_groups_bulk-mail"
+	CourseCustodians   GroupID = "u_groups_course-custodians"
+	EmployeeCustodians GroupID = "u_groups_employee-custodians"
 	CourseReaders      GroupID = "u_groups_course-read"
 	AffiliationReaders GroupID = "u_groups_affiliation-read"
 	FacultyReaders     GroupID = "u_groups_org_faculty-read"

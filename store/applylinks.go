@@ -11,12 +11,18 @@ import (
 var errFedDraws = errors.New("a fed group cannot draw on other groups")
 
 func (d *draft) applyLinks(g *Group, c *GroupChange) error {
-	if len(c.Unlink)+len(c.Link)+len(c.Revoke)+len(c.Grant)+len(c.Unfollow)+len(c.Follow) == 0 && c.Rule == "" {
+	if len(c.Unlink)+len(c.Link)+len(c.Revoke)+len(c.Grant)+len(c.Unfollow)+len(c.Follow) == 0 && c.Rule == "" && !c.SetReception {
 		return nil
 	}
 	links := *g.Links
 	if c.Rule != "" {
 		links.Rule = c.Rule
+	}
+	if c.SetReception {
+		if n := c.Reception.Contact.Person; n != 0 && d.Subject(n) == nil {
+			return fmt.Errorf("its contact, number %d, does not exist", n)
+		}
+		links.Reception, d.needs = c.Reception, 2
 	}
 	for _, l := range c.Unlink {
 		set := links.related(l.Relation)

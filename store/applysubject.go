@@ -206,8 +206,11 @@ func (d *draft) retire(members []schema.Member) {
 		if d.replaceStarts(d.Group(n), retired); !g.Staying.Intersect(retired).Empty() {
 			d.editGroup(n) // see settleStays
 		}
-		if slices.ContainsFunc(g.Grants, theirs) {
+		if wasContact := retired.Has(g.Contact.Person); wasContact || slices.ContainsFunc(g.Grants, theirs) {
 			links := *g.Links
+			if wasContact {
+				links.Contact = Contact{}
+			}
 			links.Grants = slices.DeleteFunc(slices.Clone(links.Grants), theirs)
 			d.setLinks(d.editGroup(n), links)
 		}

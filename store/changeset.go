@@ -88,6 +88,10 @@ type GroupChange struct {
 	Profile *schema.Profile
 	Marks   *schema.Marks
 	Rule    string // if not empty, the new rule
+	// Reception replaces the group's, if SetReception is set. A pointer would not
+	// do, since gob drops one to the zero value.
+	Reception    Reception
+	SetReception bool
 
 	// Remove, then Add, change the direct members and nested groups. In a fed
 	// group an unknown NetID becomes a Placeholder; elsewhere those added must be

@@ -100,6 +100,20 @@ type Links struct {
 	// Orphaned is set while a group that has had an admin has none.
 	Orphaned bool
 	Graces   []Grace // sorted by source
+	Reception
+}
+
+// Reception is how a group meets those outside it.
+type Reception struct {
+	Contact Contact
+	// TakesRequests lets anyone ask to join.
+	TakesRequests bool
+}
+
+// Contact is whom to ask about a group: a person or a mail address. The zero Contact is no one.
+type Contact struct {
+	Person  SubjectNum
+	Address string
 }
 
 // Most groups are fed and share these, so that Links and Terms are never nil.
@@ -170,7 +184,7 @@ func (l *Links) cited() Groups {
 
 func (l *Links) equal(m *Links) bool {
 	return l == m || l.sameSources(m) && l.Senders.Equal(m.Senders) && l.Rule == m.Rule && slices.Equal(l.Grants, m.Grants) &&
-		l.Follow.Equal(m.Follow) && l.Origins.Equal(m.Origins) && l.Orphaned == m.Orphaned
+		l.Follow.Equal(m.Follow) && l.Origins.Equal(m.Origins) && l.Orphaned == m.Orphaned && l.Reception == m.Reception
 }
 
 func (l *Links) sameSources(m *Links) bool {

@@ -105,6 +105,8 @@ func describeLinks(c *wire.Codec, links **Links) {
 	switch {
 	case c.Reading(), l == noLinks:
 		l, parts = noLinks, 0
+	case l.Reception != Reception{}:
+		parts = 4
 	case len(l.Graces) > 0:
 		parts = 3
 	case l.Follow.Empty() && l.Origins.Empty() && !l.Orphaned:
@@ -136,6 +138,11 @@ func describeLinks(c *wire.Codec, links **Links) {
 			wire.Int(c, &g.Source)
 			wire.Int(c, &g.Period)
 		})
+	}
+	if parts > 3 {
+		wire.Int(c, &l.Contact.Person)
+		wire.String(c, &l.Contact.Address)
+		wire.Bool(c, &l.TakesRequests)
 	}
 }
 

@@ -183,7 +183,9 @@ func (d *draft) rename(changes []NetIDChange) error {
 func (d *draft) passRoles(from, to SubjectNum) {
 	for n := range d.curated.All() {
 		links := *d.Group(n).Links
-		if !slices.ContainsFunc(links.Grants, func(grant Grant) bool { return grant.Subject == from }) {
+		if links.Contact.Person == from {
+			links.Contact.Person = to
+		} else if !slices.ContainsFunc(links.Grants, func(grant Grant) bool { return grant.Subject == from }) {
 			continue
 		}
 		links.Grants = slices.Clone(links.Grants)

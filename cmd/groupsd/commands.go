@@ -16,6 +16,7 @@ func commands() []cli.Command {
 		cli.Events,
 		cli.Status,
 		cli.Group,
+		cli.Request,
 		cli.Why,
 		cli.History,
 		cli.Undo,

@@ -144,57 +144,78 @@ func (p *payroll) takeBudget(row *feed.Row) {
 	}
 }
 
+// request is a unit's wish for groups. An empty budget stands for all of the unit's.
+type request struct {
+	unit, source, budget  string
+	classes               []class
+	facultyOnly, unitWide bool
+	at                    feed.Problem
+}
+
+// classesOf returns the class with a name, all for no name, and otherwise nil.
+func classesOf(affiliation string) []class {
+	if affiliation == "" {
+		return allClasses
+	}
+	if k := slices.Index(classNames, affiliation); k >= 0 {
+		return []class{class(k)}
+	}
+	return nil
+}
+
 func (p *payroll) takeRequest(row *feed.Row) {
-	unit, spelling := readUnit(row), feed.Word(row.Key("source"))
-	if _, known := sources[spelling]; !known {
+	r := request{unit: readUnit(row), source: feed.Word(row.Key("source")), at: row.Problem("", "")}
+	if _, known := sources[r.source]; !known {
 		row.RejectValue("source", "is not a source: use apptdeptbdgt, distbdgt or homedepdbdt")
 	}
-	number, facultyOnly, unitWide := row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only"), row.Flag("unit_wide")
-	classes := allClasses
-	if word := feed.Word(row.Code("affiliation")); slices.Contains(classNames, word) {
-		classes = []class{class(slices.Index(classNames, word))}
-	} else if word != "" {
+	r.budget, r.facultyOnly, r.unitWide = row.Digits("budget", p.config.BudgetDigits), row.Flag("faculty_only"), row.Flag("unit_wide")
+	if r.classes = classesOf(feed.Word(row.Code("affiliation"))); r.classes == nil {
 		row.RejectValue("affiliation", "is not faculty, staff or studemp")
 	}
 	if !row.Valid() {
-		p.spare(row, unit, number)
+		p.spare(row, r.unit, r.budget)
 		return
 	}
-	covered := false
-	for _, b := range p.budgets[unit] {
-		if number != "" && number != b.number {
+	contest := func(n name, first *wanted) {
+		first.contested = true
+		cause := fmt.Sprintf("this request and that on line %d differ but both give %s, so neither is applied to it", first.at.Line, n.id(p.site))
+		if warning := row.Problem("", cause).String(); !slices.Contains(p.warnings, warning) {
+			p.warnings = append(p.warnings, warning)
+		}
+	}
+	if !p.cover(r, contest) {
+		p.warnings = append(p.warnings, row.Problem("", "the request covers no budget of the biennia that are kept").String())
+	}
+}
+
+// cover notes the groups that r asks for, and reports whether there are any. It calls
+// differ for each that an earlier request wants otherwise.
+func (p *payroll) cover(r request, differ func(n name, first *wanted)) (covered bool) {
+	want := func(n name, w wanted) *wanted {
+		if first := p.wanted[n]; first == nil {
+			p.wanted[n], p.order = &w, append(p.order, n)
+		} else if first.unit != w.unit || first.facultyOnly != w.facultyOnly {
+			differ(n, first)
+			return &w
+		}
+		return p.wanted[n]
+	}
+	for _, b := range p.budgets[r.unit] {
+		if r.budget != "" && r.budget != b.number {
 			continue
 		}
 		covered = true
-		for _, k := range classes {
-			w := wanted{unit: unit, facultyOnly: facultyOnly && k == faculty, at: row.Problem("", "")}
-			if unitWide {
-				whole := p.want(name{org: schema.Component(unit), source: spelling, class: k}, w)
+		for _, k := range r.classes {
+			w := wanted{unit: r.unit, facultyOnly: r.facultyOnly && k == faculty, at: r.at}
+			if r.unitWide {
+				whole := want(name{org: schema.Component(r.unit), source: r.source, class: k}, w)
 				if b.biennium == bienniumOf(p.today) {
 					whole.budgets = append(whole.budgets, b.number)
 				}
 			}
 			w.budgetName = b.name
-			p.want(name{schema.Component(unit), spelling, b.biennium, b.number, k}, w)
+			want(name{schema.Component(r.unit), r.source, b.biennium, b.number, k}, w)
 		}
 	}
-	if !covered {
-		p.warnings = append(p.warnings, row.Problem("", "the request covers no budget of the biennia that are kept").String())
-	}
-}
-
-// want returns what is wanted of n: w, unless an earlier request covered it.
-func (p *payroll) want(n name, w wanted) *wanted {
-	first := p.wanted[n]
-	switch {
-	case first == nil:
-		p.wanted[n], p.order = &w, append(p.order, n)
-	case first.unit != w.unit || first.facultyOnly != w.facultyOnly:
-		first.contested = true
-		w.at.Cause = fmt.Sprintf("this request and that on line %d differ but both give %s, so neither is applied to it", first.at.Line, n.id(p.site))
-		if warning := w.at.String(); !slices.Contains(p.warnings, warning) {
-			p.warnings = append(p.warnings, warning)
-		}
-	}
-	return p.wanted[n]
+	return covered
 }

@@ -25,6 +25,9 @@ func (p *payroll) present(snap *store.Snapshot) (*payroll, error) {
 
 func (p *payroll) plan(plan *job.Plan) error {
 	p, err := p.present(plan.Snapshot)
+	if err == nil {
+		p, err = p.withApproved(plan)
+	}
 	if err != nil {
 		return err
 	}

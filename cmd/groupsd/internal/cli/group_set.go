@@ -56,6 +56,8 @@ func newGroupSettings(cmd *cobra.Command) *groupSettings {
 		e.Classification = &c
 		return err
 	}, "public", "restricted", "confidential")
+	g.flag("contact", "`whom` to ask about the group: a NetID, a mail address, or \"\" for no one", func(_ *schema.Site, v string) error { e.Contact = &v; return nil })
+	g.onOff("requests", "let anyone ask to join: `on|off`", &e.Requests)
 	g.groups("require", "keep only those who are also in this group `ID` (repeats)", &e.Require)
 	g.groups("exclude", "leave out the members of this group `ID` (repeats)", &e.Exclude)
 	follow := followFlag(cmd)

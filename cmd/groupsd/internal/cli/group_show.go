@@ -103,6 +103,10 @@ func (s *session) groupFields(g *directory.GroupInfo) (rows [][]string) {
 	field("display name", g.DisplayName)
 	field("description", g.Description)
 	field("notice", g.Notice)
+	field("contact", g.Contact)
+	if g.TakesRequests {
+		field("requests", "on")
+	}
 	field("kind", g.Kind.String())
 	field("classification", g.Classification.String())
 	field("dn", s.config.Site().DN(g.ID.Member()))

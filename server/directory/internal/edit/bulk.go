@@ -2,6 +2,7 @@ package edit
 
 import (
 	"github.com/groupsd/groupsd/schema"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -25,10 +26,10 @@ func (v Editor) CheckName(id schema.GroupID) error {
 
 // CleanDisplayName returns text as it would be stored, or refuses it.
 func CleanDisplayName(text string) (string, error) {
-	return cleanText("display name", text, maxDisplayName, "")
+	return view.CleanText("display name", text, maxDisplayName, "")
 }
 
 // CleanDescription is like [CleanDisplayName].
 func CleanDescription(text string) (string, error) {
-	return cleanText("description", text, maxDescription, "\t\r\n")
+	return view.CleanText("description", text, maxDescription, "\t\r\n")
 }

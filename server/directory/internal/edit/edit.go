@@ -29,6 +29,11 @@ type Edit struct {
 	Classification           *schema.Classification
 	Rule                     string // a rule group's new expression
 
+	// Contact is a NetID, a mail address, or "" for none.
+	Contact *string
+	// Requests says whether anyone may ask to join.
+	Requests *bool
+
 	Unrequire, Require []schema.GroupID
 	Unexclude, Exclude []schema.GroupID
 
@@ -47,7 +52,7 @@ func (e *Edit) changesMembers() bool { return len(e.Add)+len(e.Remove)+len(e.can
 func (e *Edit) changesRoles() bool { return len(e.Grant)+len(e.Revoke) > 0 }
 
 func (e *Edit) changesProfile() bool {
-	return e.DisplayName != nil || e.Description != nil || e.Classification != nil
+	return e.DisplayName != nil || e.Description != nil || e.Classification != nil || e.Contact != nil || e.Requests != nil
 }
 
 func (e *Edit) changesConditions() bool {
@@ -83,6 +88,11 @@ func (v Editor) ReviseGroup(ctx context.Context, id schema.GroupID, decide func(
 	})
 }
 
+// Plan adds an edit to a change that another room has begun, and judges it like any other.
+func Plan(d *view.Draft, g *store.Group, e Edit) error {
+	return (&draft{Editor{d.Start}, d}).edit(g, e)
+}
+
 func (d *draft) revise(id schema.GroupID, decide func(Editor) (Edit, error)) error {
 	g, err := d.NeedGroup(id)
 	if err != nil {
@@ -101,7 +111,7 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	}
 	c := store.GroupChange{ID: g.ID}
 	for _, plan := range []func(*store.Group, *Edit, *store.GroupChange) error{
-		d.planMembers, d.planStarts, d.planGrace, d.planRoles, d.planProfile, d.planConditions, d.planFollow, d.planMail, d.planRule,
+		d.planMembers, d.planStarts, d.planGrace, d.planRoles, d.planProfile, d.planReception, d.planConditions, d.planFollow, d.planMail, d.planRule,
 	} {
 		if err := plan(g, &e, &c); err != nil {
 			return err

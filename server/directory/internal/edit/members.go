@@ -19,11 +19,8 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 	if err := d.CheckMemberRights(g, e.Add, e.Remove); err != nil {
 		return err
 	}
-	if !e.Until.IsZero() && !e.Until.After(d.Store.Now()) {
-		return refusal.New(refusal.ConstraintViolation, "the end %s has already passed", e.Until.Format(time.RFC3339))
-	}
-	if store.TooLate(e.Until) {
-		return refusal.New(refusal.ConstraintViolation, "the end is too far off: give one before the last day of 2261, or none")
+	if err := d.CheckEnd(e.Until); err != nil {
+		return err
 	}
 	manages := d.Manages(g)
 	for _, m := range e.Remove {

@@ -1,10 +1,6 @@
 package edit
 
 import (
-	"strings"
-	"unicode"
-	"unicode/utf8"
-
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
@@ -34,16 +30,4 @@ func (d *draft) planProfile(g *store.Group, e *Edit, c *store.GroupChange) (err 
 		c.Profile.Description, err = CleanDescription(*e.Description)
 	}
 	return err
-}
-
-func cleanText(what, text string, limit int, allowed string) (string, error) {
-	text = strings.TrimSpace(text)
-	control := func(r rune) bool { return unicode.IsControl(r) && !strings.ContainsRune(allowed, r) }
-	switch {
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, control):
-		return "", refusal.New(refusal.InvalidSyntax, "a %s must be UTF-8 text without control characters", what)
-	case utf8.RuneCountInString(text) > limit:
-		return "", refusal.New(refusal.ConstraintViolation, "a %s holds at most %d characters", what, limit)
-	}
-	return text, nil
 }

@@ -28,6 +28,8 @@ var serviceGroups = []struct {
 	{schema.FacultyReaders, "Faculty group readers", "May view the members of every faculty group."},
 	{schema.StaffReaders, "Staff group readers", "May view the members of every staff group."},
 	{schema.StudentEmpReaders, "Student employee group readers", "May view the members of every student employee group."},
+	{schema.CourseCustodians, "Course data custodians", "Decide which applications may read course rosters."},
+	{schema.EmployeeCustodians, "Employee data custodians", "Decide which units get employee groups, and which applications may read them."},
 }
 
 // Init creates the top-level stems and service groups that are missing.

@@ -45,6 +45,11 @@ func (d *draft) undelete(id schema.GroupID, u Undeletion) error {
 	if err := cmp.Or(d.restoreLinks(was, u.DropConditions), d.restoreMembers(was)); err != nil {
 		return err
 	}
+	if was.Reception != (store.Reception{}) {
+		if err := d.apply(was.Num, Edit{Contact: d.contactAgain(was.Contact, id), Requests: &was.TakesRequests}); err != nil {
+			return err
+		}
+	}
 	d.restoreMail(was)
 	d.restoreUses(was)
 	d.restoreRoles(was)

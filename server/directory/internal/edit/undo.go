@@ -165,6 +165,10 @@ func (r *reversal) settings() (e Edit) {
 	e.DisplayName = restore(r, "display name", before.DisplayName, after.DisplayName, g.DisplayName)
 	e.Description = restore(r, "description", before.Description, after.Description, g.Description)
 	e.Classification = restore(r, "classification", before.Classification, after.Classification, g.Classification)
+	e.Requests = restore(r, "setting for requests", before.TakesRequests, after.TakesRequests, g.TakesRequests)
+	if r.ContactName(before.Contact, g) != r.ContactName(after.Contact, g) && restore(r, "contact", before.Contact, after.Contact, g.Contact) != nil {
+		e.Contact = r.contactAgain(before.Contact, g.ID)
+	}
 	e.Exchange = restore(r, "Exchange mail", before.Exchange, after.Exchange, g.Exchange)
 	e.Google = restore(r, "Google mail", before.Google, after.Google, g.Google)
 	if rule := restore(r, "rule", before.Rule, after.Rule, g.Rule); rule != nil {

@@ -25,15 +25,17 @@ type GroupSummary struct {
 // GroupInfo is all that the caller sees of a group, apart from its members.
 type GroupInfo struct {
 	GroupSummary
-	URN         string       `json:"urn"`
-	GID         int          `json:"gidNumber"`
-	Description string       `json:"description,omitempty"`
-	Notice      string       `json:"notice,omitempty"` // on appropriate use
-	Mail        string       `json:"mail,omitempty"`   // set while Exchange is on
-	Google      bool         `json:"google"`
-	Senders     view.Senders `json:"senders"`
-	Created     time.Time    `json:"created"`
-	Modified    time.Time    `json:"modified"`
+	URN           string       `json:"urn"`
+	GID           int          `json:"gidNumber"`
+	Description   string       `json:"description,omitempty"`
+	Notice        string       `json:"notice,omitempty"`  // on appropriate use
+	Contact       string       `json:"contact,omitempty"` // a NetID or a mail address
+	TakesRequests bool         `json:"takesRequests,omitempty"`
+	Mail          string       `json:"mail,omitempty"` // set while Exchange is on
+	Google        bool         `json:"google"`
+	Senders       view.Senders `json:"senders"`
+	Created       time.Time    `json:"created"`
+	Modified      time.Time    `json:"modified"`
 	// RosterModified is zero for a caller who may not view the members.
 	RosterModified time.Time `json:"rosterModified,omitzero"`
 
@@ -120,6 +122,7 @@ func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 	}
 	info := &GroupInfo{
 		GroupSummary: summarise(g), URN: v.Site.URN(id), GID: v.GID(g), Description: g.Description, Notice: g.Notice,
+		Contact: v.ContactName(g.Contact, g), TakesRequests: g.TakesRequests,
 		Mail: v.MailOf(g), Google: g.Google, Senders: v.SendersOf(g),
 		Created: g.Created.Time(), Modified: v.GroupModified(g).Time(),
 		Roles: v.rolesOf(g), Rights: v.rightsOn(g), Warnings: v.warningsOn(g),

@@ -119,8 +119,6 @@ type chronicle struct {
 	events  []Event
 }
 
-const withheld = "(withheld)"
-
 func (c *chronicle) tell(activity Activity, action, object string) *Event {
 	e := Event{Time: c.step.Time.Time(), Author: c.step.Author.Process, Activity: activity, Action: action, Object: object}
 	if author := c.Snap.Subject(c.step.Author.Subject); author != nil {
@@ -135,23 +133,15 @@ func (c *chronicle) tell(activity Activity, action, object string) *Event {
 
 func (c *chronicle) authorName(s *store.Subject) string {
 	if !c.ShowsAuthor(s, c.group, &c.step) {
-		return withheld
+		return view.Withheld
 	}
-	return pastName(s)
-}
-
-// pastName marks a name that may since have been given to someone else.
-func pastName(s *store.Subject) string {
-	if s.State == store.Retired {
-		return s.Member().String() + " (former)"
-	}
-	return s.Member().String()
+	return view.PastName(s)
 }
 
 func (c *chronicle) holderName(h store.Holder) string {
 	switch {
 	case h.Subject != 0:
-		return pastName(c.Snap.Subject(h.Subject))
+		return view.PastName(c.Snap.Subject(h.Subject))
 	case h.Group != 0 && c.Snap.Group(h.Group) == nil:
 		// Its last step holds its last name.
 		if steps, err := c.Store.History(c.Snap, h.Group); err == nil && len(steps) > 0 && steps[0].Before != nil {
@@ -176,6 +166,8 @@ func (c *chronicle) tellSettings(before, after *store.Definition) {
 	set("set display name", before.DisplayName, after.DisplayName)
 	set("set description", before.FullDescription(), after.FullDescription())
 	set("set classification", before.Classification.String(), after.Classification.String())
+	set("set contact", c.ContactName(before.Contact, c.group), c.ContactName(after.Contact, c.group))
+	set("set requests", onOff[before.TakesRequests], onOff[after.TakesRequests])
 	set("set exchange", onOff[before.Exchange], onOff[after.Exchange])
 	set("set google", onOff[before.Google], onOff[after.Google])
 	set("set mail from anyone", onOff[before.OpenToAll], onOff[after.OpenToAll])
@@ -225,11 +217,11 @@ func (c *chronicle) tellMakeup(before, after *store.Definition) {
 func (c *chronicle) tellStarts() {
 	for _, start := range c.step.Unplanned {
 		if start.At > c.step.Time {
-			c.tell(MembershipActivity, "cancel the start of", pastName(c.Snap.Subject(start.Subject)))
+			c.tell(MembershipActivity, "cancel the start of", view.PastName(c.Snap.Subject(start.Subject)))
 		}
 	}
 	for _, start := range c.step.Planned {
-		e := c.tell(MembershipActivity, "plan member", pastName(c.Snap.Subject(start.Subject)))
+		e := c.tell(MembershipActivity, "plan member", view.PastName(c.Snap.Subject(start.Subject)))
 		e.From, e.Until = start.At.Time(), start.Until.Time()
 	}
 }
@@ -241,10 +233,10 @@ func (c *chronicle) tellMembers() {
 		ends[e.Holder] = e.At
 	}
 	for n := range removed.All() {
-		c.tell(MembershipActivity, "delete member", pastName(c.Snap.Subject(n)))
+		c.tell(MembershipActivity, "delete member", view.PastName(c.Snap.Subject(n)))
 	}
 	for n := range added.All() {
-		c.tell(MembershipActivity, "add member", pastName(c.Snap.Subject(n))).Until = ends[store.Holder{Subject: n}].Time()
+		c.tell(MembershipActivity, "add member", view.PastName(c.Snap.Subject(n))).Until = ends[store.Holder{Subject: n}].Time()
 	}
 	for _, e := range c.step.Timed {
 		switch {

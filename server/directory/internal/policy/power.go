@@ -6,7 +6,7 @@ import (
 )
 
 // power is a set of rights that come from being in a service group, or an employee.
-type power uint16
+type power uint32
 
 const (
 	administers power = 1 << iota
@@ -16,6 +16,8 @@ const (
 	actsAs
 	feedsCourses
 	mailsCrowds
+	keepsCourseData
+	keepsEmployeeData
 	isEmployee
 	readsCourses
 	readsAffiliations
@@ -29,6 +31,7 @@ const (
 var servicePowers = map[schema.GroupID]power{
 	schema.Admins: adminPowers, schema.Authorizers: authorizes, schema.MailSystems: carriesMail,
 	schema.Unsuppressed: seesEveryone, schema.ActAs: actsAs, schema.CourseFeed: feedsCourses, schema.BulkMail: mailsCrowds,
+	schema.CourseCustodians: keepsCourseData, schema.EmployeeCustodians: keepsEmployeeData,
 }
 
 // reading is the power that views a kind of fed group, and the service group that gives it.

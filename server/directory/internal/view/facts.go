@@ -23,6 +23,25 @@ func (v *View) HoldersOf(g *store.Group, role schema.Role) (holders []schema.Mem
 	return holders
 }
 
+// ContactName returns the NetID or address of a contact of g, or "" if the caller may know of none.
+func (v *View) ContactName(c store.Contact, g *store.Group) string {
+	if s := v.Snap.Subject(c.Person); s != nil && v.ShowsHolder(s, g) {
+		return PastName(s)
+	}
+	return c.Address
+}
+
+// Withheld stands for the name of someone who has acted, and whom the caller may not know of.
+const Withheld = "(withheld)"
+
+// PastName marks a name that may since have been given to someone else.
+func PastName(s *store.Subject) string {
+	if s.State == store.Retired {
+		return s.Member().String() + " (former)"
+	}
+	return s.Member().String()
+}
+
 // PlacesOf yields the groups that the caller finds s in.
 func (v *View) PlacesOf(s *store.Subject, named policy.Naming) iter.Seq[*store.Group] {
 	return func(yield func(*store.Group) bool) {
