@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"github.com/groupsd/groupsd/internal/need"
@@ -22,6 +23,7 @@ type browser struct {
 	t    *testing.T
 	ctx  context.Context
 	root string
+	axe  string // the source of axe-core
 }
 
 func startBrowser(t *testing.T, site *harness.Site) *browser {
@@ -47,7 +49,7 @@ func startBrowser(t *testing.T, site *harness.Site) *browser {
 	t.Cleanup(stop)
 	ctx, stop = chromedp.NewContext(ctx)
 	t.Cleanup(stop)
-	b := &browser{t, ctx, "https://" + site.HTTPS}
+	b := &browser{t, ctx, "https://" + site.HTTPS, axeSource(t)}
 	if err := chromedp.Do(ctx, chromedp.EmulateViewport(1200, 760)); err != nil {
 		t.Fatal(err)
 	}
@@ -126,18 +128,39 @@ func (b *browser) says(texts ...string) *browser {
 	return b
 }
 
-// fits checks that the page needs no sideways scrolling on a phone or a desktop.
-// It saves pictures of both in $GROUPSD_TEST_SCREENSHOTS, if that is set.
+// fits checks that the page needs no sideways scrolling and passes axe-core, on a phone in
+// the dark and on a desktop in the light. With $GROUPSD_TEST_SCREENSHOTS it checks the
+// other two pairs too, and saves pictures of all four there.
 func (b *browser) fits(name string) *browser {
 	b.t.Helper()
-	for _, width := range []int64{375, 1200} {
-		ask(b, chromedp.EmulateViewport(width, 760))
-		if needed := ask(b, chromedp.Evaluate[int64]("document.documentElement.scrollWidth")); needed > width {
-			b.t.Errorf("%s needs %d pixels of %d", name, needed, width)
+	folder := os.Getenv("GROUPSD_TEST_SCREENSHOTS")
+	for _, screen := range []struct {
+		width  int64
+		scheme string
+		always bool
+	}{{375, "dark", true}, {375, "light", false}, {1200, "dark", false}, {1200, "light", true}} {
+		if !screen.always && folder == "" {
+			continue
 		}
-		if folder := os.Getenv("GROUPSD_TEST_SCREENSHOTS"); folder != "" {
-			harness.WriteFile(b.t, filepath.Join(folder, fmt.Sprintf("%s-%d.png", name, width)), string(ask(b, chromedp.FullScreenshot(100))))
+		name := fmt.Sprintf("%s-%d-%s", name, screen.width, screen.scheme)
+		ask(b, chromedp.EmulateViewport(screen.width, 760))
+		b.prefer(screen.scheme)
+		if needed := ask(b, chromedp.Evaluate[int64]("document.documentElement.scrollWidth")); needed > screen.width {
+			b.t.Errorf("%s needs %d pixels", name, needed)
+		}
+		for _, violation := range b.violations() {
+			b.t.Errorf("%s: %s", name, violation)
+		}
+		if folder != "" {
+			harness.WriteFile(b.t, filepath.Join(folder, name+".png"), string(ask(b, chromedp.FullScreenshot(100))))
 		}
 	}
 	return b
+}
+
+func (b *browser) prefer(scheme string) {
+	ask(b, chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
+		return err
+	}))
 }

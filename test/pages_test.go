@@ -38,6 +38,8 @@ func TestPagesInChromium(t *testing.T) {
 
 	switchTo("staff")
 	reviewAHold(b, site)
+	keepAnApplication(b)
+	keepARule(b)
 }
 
 func findGroups(b *browser, course string) {
@@ -46,6 +48,22 @@ func findGroups(b *browser, course string) {
 	b.open("/groups").click(`[aria-label="Browse uw"]`).says("uw_pavesci").fits("browse")
 	b.open("/groups/uw_member").click("[rel=next]").says("51–100 of").fits("large")
 	b.enter("#filter", "rlbob").says("1 result")
+	b.enter("#find", "public health").says("uw_org_310", "_075700_staff").open("/groups?stem=uw_org").says("SCH OF PUBLIC HEALTH").fits("units")
+	b.open("/groups?stem=course").click(".switch a").fits("term").find(".switch [aria-current]")
+	b.open("/people").enter("#who", "paula nunez").fits("people").click(`[href="/people/prof"]`).says("Paula Núñez", "uw_faculty").fits("person")
+}
+
+func keepAnApplication(b *browser) {
+	b.open("/apps").fits("apps").enter("#name", "rooms.example.edu").says("Copy it now").fits("app")
+	b.click(`[aria-label="Give: Staff group readers"]`).says("_075700_staff", "!Copy it now")
+	b.click(`[aria-label="Take away: Staff group readers"]`).says("!_075700_staff")
+	b.enter("[name=confirm]", "rooms.example.edu").says("Removed rooms.example.edu")
+}
+
+func keepARule(b *browser) {
+	b.open("/rules/new").fill("id", "uw_pavesci_pair").fill("rule", `netid in ["prof", "emer"]`).click("[value=count]").says("2 members", "Paula Núñez").fits("rule-new")
+	b.click("[value=save]").says("Saved uw_pavesci_pair").open("/rules").fits("rules")
+	b.click(`[aria-label="Change the rule of uw_pavesci_pair"]`).fill("rule", `netid in ["prof", "stud"]`).click("[value=count]").says("1 would join, and 1 would leave").fits("rule")
 }
 
 func keepAGroup(b *browser) {

@@ -1,6 +1,7 @@
 package period
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,13 @@ const (
 
 // Quarters are the terms of a campus that names none of its own.
 var Quarters = []string{"win", "spr", "sum", "aut"}
+
+var quarterNames = map[string]string{"win": "winter", "spr": "spring", "sum": "summer", "aut": "autumn"}
+
+// TermInWords returns such as "winter 2016".
+func TermInWords(name string, year int) string {
+	return cmp.Or(quarterNames[name], name) + " " + strconv.Itoa(year)
+}
 
 // TermKey returns a term's name as it stands in IDs: Summer II gives summerii.
 func TermKey(name string) string {
@@ -58,17 +66,21 @@ var (
 	namings   = store.NewTable[naming](NamingTable)
 )
 
+// TermNames returns the names of a year's terms, in their order.
+func TermNames(snap *store.Snapshot) []string {
+	if stored, _, _ := namings.Get(snap, ""); stored.Terms != nil { // the course job reports a row that cannot be read
+		return stored.Terms
+	}
+	return Quarters
+}
+
 // nextTerm returns the first day on which a group's own term is over and a later
 // one, which outlasts it, has begun.
 func nextTerm(snap *store.Snapshot, id schema.GroupID) (time.Time, bool) {
 	// Rows that cannot be read name no day; the course job reports them.
 	calendar, _, _ := calendars.Get(snap, "")
-	stored, _, _ := namings.Get(snap, "")
-	if stored.Terms == nil {
-		stored.Terms = Quarters
-	}
 	year, key, _, ok := SplitCourseID(id)
-	place := slices.IndexFunc(stored.Terms, func(name string) bool { return TermKey(name) == key }) + 1
+	place := slices.IndexFunc(TermNames(snap), func(name string) bool { return TermKey(name) == key }) + 1
 	if !ok || place == 0 {
 		return time.Time{}, false
 	}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -152,4 +153,14 @@ func columnOf(p *schema.Person) func(string) (string, error) {
 		}
 		return value, nil
 	}
+}
+
+// Columns returns the names that an expression can use.
+func Columns() (names []string) {
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[row]()) {
+		if name := field.Tag.Get("expr"); name != "" && field.Type.Kind() != reflect.Func {
+			names = append(names, name)
+		}
+	}
+	return names
 }

@@ -12,6 +12,8 @@ type (
 	Edit = edit.Edit
 	// Naming asks for a name outside any stem, which only a service administrator may give.
 	Naming = edit.Naming
+	// RuleTrial tells whom a rule would give a group.
+	RuleTrial = edit.RuleTrial
 	// Newcomer tells what adding someone to a group would come to.
 	Newcomer = edit.Newcomer
 	// Undeletion says how to bring back a deleted group.
@@ -82,6 +84,11 @@ func (v *View) CutAndDeleteGroup(ctx context.Context, id schema.GroupID) (Receip
 // RenamePerson gives someone another NetID, for a service administrator.
 func (v *View) RenamePerson(ctx context.Context, from, to schema.NetID) (Receipt, error) {
 	return v.editor().RenamePerson(ctx, from, to)
+}
+
+// TryRule tells a service administrator what a rule would do to a rule group or, with no id, to a new one.
+func (v *View) TryRule(id schema.GroupID, text string) (*RuleTrial, error) {
+	return v.editor().TryRule(id, text)
 }
 
 // Sift judges each of a list that the caller means to add to a group, so that one misspelt name need

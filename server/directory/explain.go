@@ -39,6 +39,8 @@ type (
 	GroupQuery = explain.GroupQuery
 	// Hit is a group that was found.
 	Hit = explain.Hit
+	// Term is a term that has course groups.
+	Term = explain.Term
 	// Explanation tells why someone is in a group, or is not, as far as the caller may know.
 	Explanation = explain.Explanation
 	// Path leads from the group asked about, through nested ones, to where the person was put.
@@ -98,6 +100,9 @@ func (v *View) Group(id schema.GroupID) (*GroupInfo, error) { return v.reader().
 func (v *View) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 	return v.reader().FindGroups(q)
 }
+
+// Terms returns the terms that have course groups, latest first.
+func (v *View) Terms() ([]Term, error) { return v.reader().Terms() }
 
 // GroupWithUUID returns the present ID of a group.
 func (v *View) GroupWithUUID(id uuid.UUID) (schema.GroupID, error) {

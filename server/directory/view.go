@@ -48,6 +48,9 @@ func (v *View) Self() (schema.Member, bool) { return v.seen.Self() }
 // DN returns the caller's DN, or "" if it has none.
 func (v *View) DN() string { return v.seen.DN() }
 
+// MayAdminister refuses all but a service administrator.
+func (v *View) MayAdminister() error { return v.seen.NeedAdmin("do this") }
+
 // AsJobReviewer returns the author under which a service administrator reviews jobs and their holds,
 // and refuses anyone else.
 func (v *View) AsJobReviewer() (store.Author, error) { return v.seen.AsJobReviewer() }

@@ -125,15 +125,13 @@ func (n Naming) since(t, earlier Term) int {
 	return (t.Year-earlier.Year)*cmp.Or(len(n.Terms), len(period.Quarters)) + t.position() - earlier.position()
 }
 
-var quarterNames = map[string]string{"win": "winter", "spr": "spring", "sum": "summer", "aut": "autumn"}
-
 // inWords names a term as descriptions do: winter 2016.
 func (n Naming) inWords(t Term) string {
 	name := t.key()
 	if t.Place > 0 {
 		name = n.Terms[t.Place-1]
 	}
-	return fmt.Sprintf("%s %d", cmp.Or(quarterNames[name], name), t.Year)
+	return period.TermInWords(name, t.Year)
 }
 
 var (

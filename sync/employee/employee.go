@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	budgetsFeed  = feed.Spec{Feed: "budgets", Required: []string{"biennium", "budget", "org_code", "name"}}
+	budgetsFeed  = feed.Spec{Feed: "budgets", Required: []string{"biennium", "budget", "org_code", "name"}, Optional: []string{"org_name"}}
 	requestsFeed = feed.Spec{Feed: "requests", Required: []string{"org_code", "source"}, Optional: []string{"budget", "affiliation", "faculty_only", "unit_wide"}}
 
 	appointmentsFeed = feed.Spec{
@@ -72,8 +72,8 @@ type payroll struct {
 }
 
 type budget struct {
-	biennium     biennium
-	number, name string
+	biennium               biennium
+	number, name, unitName string
 }
 
 // wanted is a group that a request covers.
@@ -132,7 +132,7 @@ func (p *payroll) spare(row *feed.Row, unit, number string) {
 
 func (p *payroll) takeBudget(row *feed.Row) {
 	row.Key("budget")
-	b := budget{readBiennium(row), row.Digits("budget", p.config.BudgetDigits), row.Text("name")}
+	b := budget{readBiennium(row), row.Digits("budget", p.config.BudgetDigits), row.Text("name"), row.Text("org_name")}
 	unit := readUnit(row)
 	switch {
 	case !row.Valid():

@@ -1,6 +1,7 @@
 package employee
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
@@ -39,6 +40,7 @@ func (p *payroll) plan(plan *job.Plan) error {
 		return ours && n.biennium > bienniumOf(plan.LastRead)
 	}
 	var unfed [len(sourceColumns)]int
+	units := map[string]string{}
 	for _, n := range p.order {
 		w := p.wanted[n]
 		if w.contested {
@@ -54,6 +56,10 @@ func (p *payroll) plan(plan *job.Plan) error {
 		if n.unitWide() && len(w.budgets) == 0 {
 			plan.Warnf("%s covers no budget of the %d biennium", id, bienniumOf(p.today))
 		}
+		if units[w.unit] == "" {
+			units[w.unit] = cmp.Or(p.unitName(w.unit), "Unit "+w.unit)
+		}
+		p.nameStems(groups, n, id, units[w.unit])
 		g := staffing.group(n)
 		g.ID, g.Profile = id, n.profile(w, p.config.Notice)
 		groups.Set(g)

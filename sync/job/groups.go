@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -33,14 +34,16 @@ type Groups struct {
 	roll *Roll
 	nums []store.SubjectNum // by position on the roll; 0 if the store lacks the person
 	// needed holds the stems that groups of this plan stand under.
-	needed  map[schema.GroupID]bool
-	deleted map[schema.GroupID]bool
-	scratch []Person
+	needed    map[schema.GroupID]bool
+	deleted   map[schema.GroupID]bool
+	scratch   []Person
+	stemNames map[schema.GroupID]string
 }
 
 // NewGroups plans into p. The roll must be complete, and p's Retire too.
 func NewGroups(p *Plan, roll *Roll) *Groups {
 	g := &Groups{plan: p, roll: roll, nums: make([]store.SubjectNum, len(roll.ids)), needed: map[schema.GroupID]bool{}, deleted: map[schema.GroupID]bool{}}
+	g.stemNames = map[schema.GroupID]string{}
 	for i, id := range roll.ids {
 		if s := p.Snapshot.Person(id); s != nil {
 			g.nums[i] = s.Num
@@ -191,6 +194,18 @@ func (g *Groups) delete(id schema.GroupID) {
 	g.plan.Change.Groups = append(g.plan.Change.Groups, store.GroupChange{ID: id, Delete: true})
 }
 
+// NameStem gives a fed stem its display name. Call it before setting a group under it; the first name stands.
+func (g *Groups) NameStem(id schema.GroupID, name string) {
+	if _, named := g.stemNames[id]; named {
+		return
+	}
+	g.stemNames[id] = name
+	if have := g.plan.Snapshot.GroupByID(id); have != nil && have.Kind == schema.FedStem && have.DisplayName != name {
+		g.plan.Stems.Changed++
+		g.plan.Change.Groups = append(g.plan.Change.Groups, store.GroupChange{ID: id, Profile: &schema.Profile{DisplayName: name}})
+	}
+}
+
 func (g *Groups) needStem(id schema.GroupID) {
 	if id == "" || g.needed[id] {
 		return
@@ -200,7 +215,7 @@ func (g *Groups) needStem(id schema.GroupID) {
 	if g.plan.Snapshot.GroupByID(id) == nil {
 		g.plan.Stems.Added++
 		g.plan.Change.Groups = append(g.plan.Change.Groups, store.GroupChange{
-			ID: id, Create: &store.Creation{Kind: schema.FedStem}, Profile: &schema.Profile{DisplayName: string(id)},
+			ID: id, Create: &store.Creation{Kind: schema.FedStem}, Profile: &schema.Profile{DisplayName: cmp.Or(g.stemNames[id], string(id))},
 		})
 	}
 }

@@ -43,6 +43,7 @@ func (w *twins) aboutSite(caller string) (q questions) {
 		q.add("sort", searchWith([]ldap.Control{sorted}, caller, harness.People, "(uid=*)", key))
 	}
 	q.add("list", command(caller, "group list --long"))
+	q.add("find people", command(caller, "person find %s", w.sample.of("k", "kim", "kim@example.edu")), api(caller, "GET", "/people?q=%s", w.sample.of("k", "e", "kim@example.edu")))
 	if !isApp(caller) {
 		q.add("home", page(caller, nil, "/"), page(caller, nil, "/groups?mine=joined"), page(caller, nil, "/groups?q=dean"))
 	}
@@ -84,6 +85,7 @@ func (w *twins) aboutPerson(caller, netid, id string) (q questions) {
 		api(caller, "GET", "/search?member=%s&type=effective", netid), api(caller, "GET", "/search?%s=%s", w.sample.of("owner", "student"), netid))
 	if !isApp(caller) {
 		q.add("why", page(caller, nil, "/groups/%s/why?who=%s", id, netid))
+		q.add("person", page(caller, nil, "/people/%s", netid), page(caller, nil, "/people?q=%s", netid), page(caller, nil, "/groups?q=%s", netid))
 		q.add("find a member", page(caller, nil, "/groups/%s?q=%s", id, netid))
 	}
 	if caller == mailer {

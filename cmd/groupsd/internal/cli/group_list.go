@@ -22,6 +22,8 @@ func groupListCommand(inv *invocation) *cobra.Command {
 	long := cmd.Flags().BoolP("long", "l", false, "add each group's kind, classification and display name")
 	deleted := cmd.Flags().Bool("deleted", false, "list the deleted groups that you were an admin of, with the time and number of each deletion")
 	cmd.MarkFlagsMutuallyExclusive("member", "deleted")
+	words := cmd.Flags().String("search", "", "only the groups with each of these `WORDS` in their ID, display name or description")
+	cmd.MarkFlagsMutuallyExclusive("search", "deleted")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onView(cmd, func(s *session, view *directory.View, args []string) (err error) {
 		prefix := strings.TrimPrefix(strings.ToLower(strings.Join(args, "")), s.config.Site().URN(""))
@@ -33,6 +35,9 @@ func groupListCommand(inv *invocation) *cobra.Command {
 			groups, err = s.groupsOf(view, *member, prefix)
 		} else {
 			groups, err = allGroups(view, prefix)
+		}
+		if err == nil && *words != "" {
+			groups, err = withWords(view, groups, *words)
 		}
 		if err != nil {
 			return err
@@ -52,6 +57,15 @@ func allGroups(view *directory.View, prefix string) ([]directory.GroupSummary, e
 		return nil, err
 	}
 	return slices.AppendSeq([]directory.GroupSummary{}, groups), nil
+}
+
+func withWords(view *directory.View, groups []directory.GroupSummary, words string) ([]directory.GroupSummary, error) {
+	hits, _, err := view.FindGroups(directory.GroupQuery{Words: words})
+	found := map[directory.GroupSummary]bool{}
+	for _, hit := range hits {
+		found[hit.GroupSummary] = true
+	}
+	return slices.DeleteFunc(groups, func(g directory.GroupSummary) bool { return !found[g] }), err
 }
 
 func (s *session) groupsOf(view *directory.View, member, prefix string) ([]directory.GroupSummary, error) {

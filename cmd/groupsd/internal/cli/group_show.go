@@ -131,6 +131,9 @@ func (s *session) groupFields(g *directory.GroupInfo) (rows [][]string) {
 		for _, a := range g.Roles {
 			if a.Role == role {
 				holders = append(holders, a.Member.String())
+				if slices.Contains(g.Suspended, a.Member) {
+					holders[len(holders)-1] += " (suspended)"
+				}
 			}
 		}
 		field(string(role), holders...)

@@ -10,7 +10,7 @@ import (
 func Person(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "person",
-		Short:   "Offboard a person, or change their NetID",
+		Short:   "Find or offboard a person, or change their NetID",
 		Example: "  groupsd person offboard rlbob --dry-run\n  groupsd person rename rlbob rbobson",
 	}
 	cmd.AddCommand(personOffboardCommand(inv), &cobra.Command{
@@ -32,6 +32,6 @@ A feed with a person_id column makes this needless.`,
 			receipt, err := s.operator().RenamePerson(s.ctx, ids[0], ids[1])
 			return s.confirm(receipt, err, "renamed %s to %s", ids[0], ids[1])
 		}),
-	})
+	}, personFindCommand(inv))
 	return cmd
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
+	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
 )
 
@@ -19,7 +20,7 @@ import (
 type GroupQuery struct {
 	// Name matches a whole ID, and * in it any text.
 	Name string
-	// Words must each stand somewhere in the ID or the display name.
+	// Words must each stand somewhere in the ID, the display name or the description.
 	Words string
 	// Stem keeps the groups under it or, with OneLevel, directly under it.
 	// OneLevel without a stem keeps the top level.
@@ -33,7 +34,10 @@ type GroupQuery struct {
 	// Managed keeps the groups whose members the caller was given a role to change.
 	Managed bool
 
-	Exchange, Google bool
+	// ViewableBy keeps, for a service administrator, the groups whose members someone else may view.
+	ViewableBy *schema.Member
+
+	Exchange, Google, Rules bool
 
 	After schema.GroupID // the last of the page before
 	Limit int            // 0: none
@@ -51,9 +55,14 @@ func (v Reader) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 	if err := v.NeedBound(); err != nil {
 		return nil, 0, err
 	}
+	other, err := v.viewerFor(q.ViewableBy)
+	if err != nil {
+		return nil, 0, err
+	}
 	name, words := strings.Split(strings.ToLower(q.Name), "*"), strings.Fields(schema.Fold(q.Words))
 	for g := range v.candidates(&q, name[0]) {
-		if q.Name != "" && !matchesPieces(string(g.ID), name) || !hasWords(words, string(g.ID), g.DisplayName) || !v.meets(g, &q) {
+		if q.Name != "" && !matchesPieces(string(g.ID), name) || !hasWords(words, string(g.ID), g.DisplayName, g.Description) ||
+			!v.meets(g, &q) || other != nil && (g.Kind == schema.FedStem || !other.MayView(g)) {
 			continue
 		}
 		if total++; g.ID > q.After && (q.Limit == 0 || len(hits) < q.Limit) {
@@ -61,6 +70,21 @@ func (v Reader) FindGroups(q GroupQuery) (hits []Hit, total int, err error) {
 		}
 	}
 	return hits, total, nil
+}
+
+// viewerFor returns nil for nil.
+func (v Reader) viewerFor(m *schema.Member) (*policy.Viewer, error) {
+	if m == nil {
+		return nil, nil
+	}
+	if err := v.NeedAdmin("ask what another may view"); err != nil {
+		return nil, err
+	}
+	s := v.Snap.Named(*m)
+	if s == nil {
+		return nil, view.UnknownMember(*m)
+	}
+	return new(v.ViewerOf(policy.CallerFor(s))), nil
 }
 
 // candidates yields, in order of ID, at least the groups that q asks for.
@@ -107,6 +131,7 @@ func (v Reader) meets(g *store.Group, q *GroupQuery) bool {
 		q.Stem != "" && (g.ID == q.Stem || !g.ID.Within(q.Stem)),
 		q.Exchange && !v.MailEnabled(g),
 		q.Google && !g.Google,
+		q.Rules && g.Kind != schema.RuleGroup,
 		q.Managed && !v.WasMadeManager(g),
 		q.Member != nil && !v.findsIn(g, *q.Member, q.Effective),
 		q.Admin != nil && !v.findsAdmin(g, *q.Admin, q.Effective),
@@ -151,15 +176,15 @@ func matchesPieces(text string, pieces []string) bool {
 	return strings.HasSuffix(text, pieces[len(pieces)-1])
 }
 
-// hasWords reports whether each of the folded words is in id or in name.
-func hasWords(words []string, id, name string) bool {
-	folded := false
+// hasWords reports whether each of the folded words is in id or in one of texts.
+func hasWords(words []string, id string, texts ...string) bool {
+	name, folded := "", false
 	for _, word := range words {
 		if strings.Contains(id, word) {
 			continue
 		}
 		if !folded {
-			name, folded = schema.Fold(name), true
+			name, folded = schema.Fold(strings.TrimSpace(strings.Join(texts, " "))), true
 		}
 		if !strings.Contains(name, word) {
 			return false

@@ -2,6 +2,7 @@ package explain
 
 import (
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -42,6 +43,8 @@ type GroupInfo struct {
 	// Roles holds the grants, strongest first. For a fed group it holds the viewers that its policy gives.
 	Roles  []view.Assignment `json:"roles"`
 	Rights Rights            `json:"rights"`
+	// Suspended holds those in Roles whom the caller knows to have left the people feed.
+	Suspended []schema.Member `json:"suspended,omitempty"`
 
 	// These are empty for a caller who neither views nor manages the group.
 	Rule    string   `json:"rule,omitempty"`
@@ -129,6 +132,11 @@ func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 	}
 	if v.MayView(g) {
 		info.RosterModified = max(v.RosterModified(g), v.SightModified(g)).Time()
+	}
+	for _, a := range info.Roles {
+		if v.SeesHolderSuspended(v.Snap.Named(a.Member), g) && !slices.Contains(info.Suspended, a.Member) {
+			info.Suspended = append(info.Suspended, a.Member)
+		}
 	}
 	if v.IsAdmin(g) {
 		for _, use := range v.Snap.UsesOf(g.Num) {

@@ -174,11 +174,8 @@ func (v Reader) describer(g *store.Group) func(*store.Subject) Listed {
 }
 
 func (v Reader) shownName(s *store.Subject) string {
-	if s.Kind != schema.PersonMember || s.State != store.Active || v.FacetsOf(s, policy.Unnamed)&policy.Identity == 0 {
-		return ""
-	}
-	p := s.Person()
-	return p.FullName()
+	card, _ := v.CardOf(s)
+	return card.Name
 }
 
 func byAccountName(a, b *store.Subject) int {

@@ -123,3 +123,9 @@ func (v *Viewer) viewsGroupOf(s *store.Subject) bool {
 	}
 	return false
 }
+
+// SeesHolderSuspended reports whether the caller knows that s, which may be nil and
+// holds a role on g, has left.
+func (v *Viewer) SeesHolderSuspended(s *store.Subject, g *store.Group) bool {
+	return s != nil && s.State == store.Left && !v.Present(s) && v.Manages(g)
+}

@@ -67,6 +67,7 @@ func routes() map[string]handler {
 		"GET /group/{group}/why/{member}":               (*call).why,
 		"PUT /groupMove/{group}":                        (*call).moveGroup,
 		"GET /search":                                   (*call).search,
+		"GET /people":                                   (*call).findPeople,
 		"GET /changes":                                  (*call).changes,
 		"POST /events":                                  (*call).postEvents,
 	}

@@ -40,7 +40,7 @@ func (c *call) groupQuery() (q directory.GroupQuery, err error) {
 	if err := errors.Join(scopeErr, depthErr, systemErr); err != nil {
 		return q, err
 	}
-	q = directory.GroupQuery{Name: c.param("name"), Exchange: system == emailAffiliate, Google: system == googleAffiliate}
+	q = directory.GroupQuery{Name: c.param("name"), Words: c.param("q"), Exchange: system == emailAffiliate, Google: system == googleAffiliate}
 	if stem := c.param("stem"); stem != "" {
 		if q.Stem, err = c.site.ParseGroup(stem); err != nil {
 			return q, refusal.BadInput(err)
@@ -66,7 +66,7 @@ func (c *call) groupQuery() (q directory.GroupQuery, err error) {
 		q.Name = string(schema.CourseStem.Child(year + quarter + "-*"))
 	}
 	if q == (directory.GroupQuery{}) {
-		return q, refusal.New(http.StatusBadRequest, "give one of name, stem, member, owner, instructor, student, affiliate, or year and quarter")
+		return q, refusal.New(http.StatusBadRequest, "give one of name, q, stem, member, owner, instructor, student, affiliate, or year and quarter")
 	}
 	q.Effective = depth == "effective"
 	return q, nil

@@ -2,6 +2,7 @@ package pages
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/groupsd/groupsd/schema"
@@ -66,8 +67,19 @@ func (v *visit) find() (err error) {
 	}
 	data := struct {
 		groupList
-		Stem *directory.GroupInfo
+		Stem   *directory.GroupInfo
+		Terms  []directory.Term
+		People int // who match the words
 	}{}
+	if data.Terms, err = v.termsOf(q); err != nil {
+		return err
+	}
+	if at := slices.IndexFunc(data.Terms, func(t directory.Term) bool { return t.Prefix+"*" == q.Name }); at >= 0 {
+		title = data.Terms[at].Name
+	}
+	if _, data.People, err = v.view.FindPeople(q.Words); err != nil {
+		return err
+	}
 	if q.Stem != "" {
 		if data.Stem, err = v.view.Group(q.Stem); err != nil {
 			return err
@@ -79,4 +91,12 @@ func (v *visit) find() (err error) {
 	}
 	v.render("find", title, data)
 	return nil
+}
+
+// termsOf returns the terms to offer beside a list of courses.
+func (v *visit) termsOf(q directory.GroupQuery) ([]directory.Term, error) {
+	if q.Stem != schema.CourseStem && !strings.HasPrefix(q.Name, string(schema.CourseStem.Child(""))) {
+		return nil, nil
+	}
+	return v.view.Terms()
 }

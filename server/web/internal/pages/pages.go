@@ -78,6 +78,19 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 		"GET /groups/{group}/settings":    (*visit).settingsPage,
 		"POST /groups/{group}/settings":   form((*visit).changeSettings, (*visit).settingsPage),
 
+		"GET /people":         (*visit).peoplePage,
+		"GET /people/{netid}": (*visit).personPage,
+
+		"GET /apps":                 (*visit).appsPage,
+		"POST /apps":                form((*visit).registerApp, (*visit).appsPage),
+		"GET /apps/{app}":           (*visit).appPage,
+		"POST /apps/{app}":          form((*visit).changeApp, (*visit).appPage),
+		"GET /rules":                (*visit).rulesPage,
+		"GET /rules/new":            (*visit).rulePage,
+		"POST /rules/new":           form((*visit).saveRule, (*visit).rulePage),
+		"GET /groups/{group}/rule":  (*visit).rulePage,
+		"POST /groups/{group}/rule": form((*visit).saveRule, (*visit).rulePage),
+
 		"GET /jobs":             (*visit).jobsPage,
 		"GET /jobs/{job}/hold":  (*visit).holdPage,
 		"POST /jobs/{job}/hold": (*visit).settleHold,

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -35,6 +36,7 @@ type page struct {
 	Token  string // empty unless signed in
 	// Jobs and Reports tell which links the caller has a use for.
 	Jobs, Reports bool
+	Administers   bool
 	Flash         *signin.Flash
 	Problem       string
 	// Form holds what was typed into a form that was refused.
@@ -75,6 +77,7 @@ func parseTemplates(zone *time.Location) map[string]*template.Template {
 		"stems":      stems,
 		"wrappable":  wrappable,
 		"sentence":   sentence,
+		"among":      slices.Contains[[]schema.Member],
 		"isGroup":    func(m schema.Member) bool { return m.Kind == schema.GroupMember },
 		"isAnyone":   func(m schema.Member) bool { return m.Kind == schema.AnyoneMember },
 	}).ParseFS(files, "templates/shared/*.html"))
@@ -92,7 +95,7 @@ func (v *visit) render(name, title string, data any) {
 		p.Me, _ = v.view.Self()
 		p.Token, p.Flash, p.Jobs = v.session.Token, v.session.Flash.Swap(nil), v.mayReviewJobs() == nil
 		_, err := v.view.ReportFolders()
-		p.Reports = err == nil
+		p.Reports, p.Administers = err == nil, v.view.MayAdminister() == nil
 	}
 	if v.problem != nil {
 		p.Problem, status = v.problem.Message, v.problem.Status

@@ -39,6 +39,7 @@ type Session struct {
 type Flash struct {
 	Message  string
 	Warnings []string
+	Secret   string // an application's, to be shown this once
 }
 
 // key is a cookie's hash, so that the time of a look-up tells nothing of the cookies.
