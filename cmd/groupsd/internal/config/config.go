@@ -159,6 +159,8 @@ const (
 	JSONLog LogFormat = "json"
 )
 
+const logLevels = "debug, info, warn or error"
+
 // Log is the [log] section.
 type Log struct {
 	Level  zerolog.Level `toml:"level"`
@@ -171,7 +173,7 @@ func (l Log) Validate() error {
 		return fmt.Errorf("format: %.40q is not auto, text or json", l.Format)
 	}
 	if l.Level < zerolog.DebugLevel || l.Level > zerolog.ErrorLevel {
-		return errors.New("level must be debug, info, warn or error")
+		return errors.New("level must be " + logLevels)
 	}
 	return nil
 }

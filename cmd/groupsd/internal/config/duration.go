@@ -23,7 +23,7 @@ func checkDurations(key string, v reflect.Value) (err error) {
 	case reflect.Struct:
 		for field, child := range v.Fields() {
 			if field.IsExported() {
-				visit(field.Tag.Get("toml"), child)
+				visit(keyOf(field), child)
 			}
 		}
 	case reflect.Map, reflect.Slice:

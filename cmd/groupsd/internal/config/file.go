@@ -89,8 +89,7 @@ func decode(text []byte, into *Config) error {
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		var faults []string
 		for _, e := range unknown.Errors {
-			line, _ := e.Position()
-			faults = append(faults, fmt.Sprintf("line %d: unknown key %s", line, strings.Join(e.Key(), ".")))
+			faults = append(faults, describeUnknown(&e))
 		}
 		return errors.New(strings.Join(faults, "; "))
 	}
@@ -113,7 +112,7 @@ func (c *Config) validateSections() error {
 		}
 		if section, ok := value.Addr().Interface().(interface{ Validate() error }); ok {
 			if err := section.Validate(); err != nil {
-				return fmt.Errorf("[%s] %w", field.Tag.Get("toml"), err)
+				return fmt.Errorf("[%s] %w", keyOf(field), err)
 			}
 		}
 	}

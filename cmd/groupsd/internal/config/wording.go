@@ -15,10 +15,16 @@ import (
 	"github.com/groupsd/groupsd/schema"
 )
 
-// The decoder's messages that speak of Go's types.
+// The decoder's messages that speak of Go's types or of code points.
 var (
 	wrongType  = regexp.MustCompile(`^cannot (?:decode TOML|store) .* (?:into|of type) (\S+)$`)
 	outOfRange = regexp.MustCompile(`value (\S+) cannot be stored in`)
+	bareWord   = regexp.MustCompile(`^unexpected character U\+00[0-7]. '\pL' at start of value|^expected keyword `)
+)
+
+const (
+	table        = "a table of settings"
+	unknownLevel = "Unknown Level String: " // as zerolog says it
 )
 
 // reword puts the decoder's error in the terms of someone who edits the file.
@@ -33,6 +39,10 @@ func reword(e *toml.DecodeError, text []byte) error {
 		message = "it must be " + describeType(m[1])
 	} else if m := outOfRange.FindStringSubmatch(message); m != nil {
 		message = m[1] + " is out of range"
+	} else if strings.HasPrefix(message, unknownLevel) {
+		message = strings.TrimSuffix(strings.TrimPrefix(message, unknownLevel), ", defaulting to NoLevel") + " is not " + logLevels
+	} else if bareWord.MatchString(message) {
+		message = "text needs quotes, and a flag is true or false"
 	} else if rest := textFrom(text, line, column); len(rest) > 0 && rest[0] >= utf8.RuneSelf && len(e.Key()) == 0 {
 		// The decoder would name the character's first byte as if that were all of it.
 		message = describeCharacter(rest)
@@ -41,6 +51,26 @@ func reword(e *toml.DecodeError, text []byte) error {
 		message = strings.Join(e.Key(), ".") + ": " + message
 	}
 	return fmt.Errorf("line %d: %s", line, message)
+}
+
+// describeUnknown names a key that no setting has. A setting of the file's top that is
+// added at its end falls into the last section.
+func describeUnknown(e *toml.DecodeError) string {
+	line, _ := e.Position()
+	key := e.Key()
+	fault := fmt.Sprintf("line %d: unknown key %s", line, strings.Join(key, "."))
+	for field := range reflect.TypeFor[Config]().Fields() {
+		if name := keyOf(field); len(key) > 1 && name == key[len(key)-1] && describe(field.Type) != table {
+			return fault + ": put " + name + " at the top, above the first [section]"
+		}
+	}
+	return fault
+}
+
+// keyOf returns a setting's name in the file.
+func keyOf(field reflect.StructField) string {
+	name, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
+	return name
 }
 
 // textFrom returns the rest of a line from a column, which counts bytes.
@@ -112,5 +142,5 @@ func describe(t reflect.Type) string {
 	case t.Kind() == reflect.Slice:
 		return "a list in [brackets], each item " + describe(t.Elem())
 	}
-	return "a table of settings"
+	return table
 }
