@@ -2,6 +2,7 @@ package edit
 
 import (
 	"slices"
+	"time"
 
 	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
@@ -40,7 +41,11 @@ func (d *draft) planFollow(g *store.Group, e *Edit, c *store.GroupChange) error 
 	ids := slices.Concat(e.Require, e.Exclude)
 	for _, m := range e.Add {
 		if m.Kind == schema.GroupMember {
-			ids = append(ids, schema.GroupID(m.Name))
+			id := schema.GroupID(m.Name)
+			ids = append(ids, id)
+			if end := g.Until(store.Holder{Group: d.Snap.GroupByID(id).Num}); end != 0 && e.Until.IsZero() {
+				d.Warn("the nesting of %s no longer ends at %s: add it with that end to keep it", id, end.Time().UTC().Format(time.RFC3339))
+			}
 		}
 	}
 	ids = slices.DeleteFunc(ids, func(id schema.GroupID) bool {

@@ -2,6 +2,7 @@ package explain_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -100,8 +101,26 @@ func TestALinkThatWillNotFollowIsPointedOut(t *testing.T) {
 	c.Edit("", "uw_team", directory.Edit{Add: c.Members("group:" + present), Follow: new(true)})
 	campustest.Expect(t, "once it follows", c.Warnings("", "uw_team"), "")
 	c.Edit("", "uw_team", directory.Edit{Require: campustest.IDs(past), Follow: new(true)})
-	campustest.Says(t, c.Warnings("", "uw_team"), "has no successor yet", true)
+	campustest.Says(t, c.Warnings("", "uw_team"), "has no successor yet, or waits for a sync", true)
 	campustest.Expect(t, "following a person", c.Try("", "uw_team", directory.Edit{Add: c.Members("ann"), Follow: new(true)}), directory.ConstraintViolation)
+}
+
+func TestFollowingTellsOfAnEndThatItRemoves(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("ann")
+	const staff = "uw_org_1_apptdeptbdgt_2025_060600_staff"
+	for _, id := range campustest.IDs("uw_org", "uw_org_1", "uw_org_1_apptdeptbdgt", "uw_org_1_apptdeptbdgt_2025", schema.GroupID(staff).Parent()) {
+		c.Fed(id, schema.FedStem, schema.Public)
+	}
+	c.Fed(staff, schema.StaffGroup, schema.Public, "ann")
+	end := time.Date(2028, time.May, 1, 0, 0, 0, 0, time.UTC)
+	c.Create("", "uw_team", directory.Edit{Add: c.Members("group:" + staff), Until: end})
+	follow := func(until time.Time) string {
+		return strings.Join(c.Edit("", "uw_team", directory.Edit{Add: c.Members("group:" + staff), Until: until, Follow: new(true)}), "\n")
+	}
+	campustest.Expect(t, "with its end", follow(end), "")
+	campustest.Says(t, follow(time.Time{}), "no longer ends at 2028-05-01T00:00:00Z", true)
+	campustest.Expect(t, "with no end to remove", follow(time.Time{}), "")
 }
 
 func TestAListSaysThatItsSendersAreGone(t *testing.T) {

@@ -72,7 +72,7 @@ func (v Reader) warningsOnLink(g, source *store.Group) (warnings []string) {
 	case day.IsZero():
 		say(follows && source.Gone, "follows %s, which has no successor yet", source.ID)
 	case follows:
-		say(!now.Before(day), "follows %s, whose period turned on %s and which has no successor yet; the link stays until there is one", source.ID, date)
+		say(!now.Before(day), "follows %s, whose period turned on %s; the link has no successor yet, or waits for a sync that can move it", source.ID, date)
 	case now.Before(day):
 		say(day.Sub(now) <= rolloverNotice, "draws on %s, whose period turns on %s; the link does not follow to its successor", source.ID, date)
 	default:
