@@ -39,6 +39,8 @@ type deliveries struct {
 	Held   []delivery `json:"held,omitempty"`
 	// AsOf is that of the run that read Served.
 	AsOf string `json:"as_of,omitempty"`
+	// Stalls are the days on which no delivery could be applied.
+	Stalls stalls `json:"stalls,omitempty"`
 	// Current and HoldID are the [State]'s when this was stored. They differ from
 	// it once a node of an earlier release has run the job.
 	Current time.Time `json:"current,omitzero"`

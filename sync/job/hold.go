@@ -129,9 +129,11 @@ func Approve(ctx context.Context, s *store.Store, name, id string, by store.Auth
 			}
 		}
 		// Leavers' days of grace begin now, not while the run waited.
+		waited := max(0, s.Now().Sub(report.Started).Truncate(24*time.Hour))
 		if !change.LeftOn.IsZero() {
-			change.LeftOn = change.LeftOn.Add(max(0, s.Now().Sub(report.Started).Truncate(24*time.Hour)))
+			change.LeftOn = change.LeftOn.Add(waited)
 		}
+		state.resume(report.AsOf, waited)
 		change.Author.Subject, change.Author.Via = by.Subject, by.Via
 		change.Reason = reason
 		state.Current = report.Started

@@ -56,6 +56,7 @@ type Plan struct {
 	// objections are reasons for a hold that no limit governs.
 	objections []string
 	sheltered  []store.SubjectNum
+	stalls     stalls
 }
 
 type harm struct {

@@ -160,7 +160,7 @@ func (r *run) plan(snap *store.Snapshot, state record, planner Planner) (*store.
 	r.progress("comparing")
 	r.report.AppliedAtOnce = nil
 	p := &Plan{Snapshot: snap, Started: r.report.Started, DryRun: r.opts.DryRun, Change: &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}}
-	p.LastRead = state.lastRead()
+	p.LastRead, p.stalls = state.lastRead(), state.feeds.Stalls
 	blank := *p
 	if err := planner(p); err != nil {
 		return nil, err
@@ -231,11 +231,13 @@ func (r *run) decide(snap *store.Snapshot, planner Planner) (*store.ChangeSet, e
 			return nil, err
 		}
 		state.Hold, state.feeds.Held = &r.report, r.delivered
+		state.stall(r.report.AsOf)
 	} else {
 		if err := settleEvents(snap, change, r.enrollments, &r.report); err != nil {
 			return nil, err
 		}
 		state.Current, state.feeds.Served, state.feeds.AsOf = r.report.Started, r.delivered, r.report.AsOf
+		state.resume(r.report.AsOf, 0)
 		dropHold(change, r.job.Name(), &state)
 	}
 	return change, errors.Join(r.keepSheltered(snap, change), state.put(change, r.job.Name()))
@@ -266,6 +268,7 @@ func (r *run) fail(ctx context.Context, cause error) {
 			return nil, err
 		}
 		state.Last = report
+		state.stall(report.AsOf)
 		change := &store.ChangeSet{Author: store.Author{Process: "job:" + r.job.Name()}}
 		return change, state.put(change, r.job.Name())
 	})

@@ -67,6 +67,9 @@ func recordOf(snap *store.Snapshot, name string) (r record, err error) {
 	if r.State, err = StateOf(snap, name); err == nil {
 		r.feeds, err = deliveriesOf(snap, name, r.State)
 	}
+	if r.Hold != nil { // an earlier release may have held it
+		r.stall(r.Hold.AsOf)
+	}
 	return r, err
 }
 

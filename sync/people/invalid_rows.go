@@ -34,7 +34,7 @@ func (pl *planning) findStandIns() {
 		return
 	}
 	for s := range pl.Snapshot.People(0) {
-		if rows := byID[pl.lastingIDOf(s)]; rows != nil && s.State == store.Active {
+		if rows := byID[pl.lastingIDOf(s)]; rows != nil {
 			pl.standIns[s.Num] = append(pl.standIns[s.Num], rows...)
 		}
 	}

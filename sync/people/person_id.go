@@ -78,14 +78,6 @@ func (pl *planning) lastingIDOf(s *store.Subject) lastingID {
 
 func (pl *planning) idOf(s *store.Subject) string { return pl.lastingIDOf(s).ID }
 
-func (pl *planning) expired(s *store.Subject) bool {
-	return s.State == store.Left && pl.pastGrace(s.Since)
-}
-
-func (pl *planning) pastGrace(since store.Stamp) bool {
-	return pl.today.After(since.Time().AddDate(0, 0, pl.config.GraceDays))
-}
-
 // holder returns who has a NetID by the people feed, and may yet keep it; or nil.
 func (pl *planning) holder(id schema.NetID) *store.Subject {
 	if s := pl.Snapshot.Person(id); s != nil && s.State != store.Placeholder && !pl.expired(s) {

@@ -25,6 +25,8 @@ type planning struct {
 	leavers map[store.SubjectNum]lastingID
 	// kept are not on the roll, and stay as they are. waiting are on it, with a person_id that is in doubt.
 	kept, waiting map[schema.NetID]bool
+	// wasSheltered are those whom the last run sheltered.
+	wasSheltered map[store.SubjectNum]bool
 	// standIns holds the rows under other NetIDs that may be each person's.
 	standIns map[store.SubjectNum][]*entry
 	// reissued are the rows that have the former NetID of a renamed person.
@@ -44,6 +46,9 @@ func (c *census) plan(p *job.Plan) (err error) {
 		return err
 	}
 	if pl.leavers, err = readBySubject(leaverIDs, p.Snapshot); err != nil {
+		return err
+	}
+	if pl.wasSheltered, err = shelteredIn(p.Snapshot); err != nil {
 		return err
 	}
 	if err := errors.Join(pl.awaitRenames(), pl.followIDs(), pl.handOverFormer()); err != nil {
@@ -100,6 +105,7 @@ func (pl *planning) compare() error {
 	for at, e := range c.rows {
 		people[at] = pl.planPerson(e, pl.stored[at])
 	}
+	pl.shelterLeavers(people)
 	pl.forgetEarlyCodes()
 	pl.hiddenByUnknown = c.countHarms(p, people, pl.stored)
 	c.planGroups(p, people, pl.kept, pl.graduates(people))
