@@ -15,9 +15,8 @@ var affiliationTitles = map[schema.Affiliations]string{
 }
 
 // planGroups takes people by position on the roll. Those in kept are not on it, and stay where they are.
-func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept, graduates map[schema.NetID]bool) {
+func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept map[schema.NetID]bool, graduates class) {
 	groups := job.NewGroups(p, &c.roll)
-	graduated := func(id schema.NetID) bool { return graduates[id] }
 	var members []job.Person
 	for affiliation, value := range schema.AllAffiliations.Each() {
 		members = members[:0]
@@ -32,18 +31,19 @@ func (c *census) planGroups(p *job.Plan, people []*schema.Person, kept, graduate
 		}
 		groups.Set(job.Group{
 			ID: c.site.AffiliationGroup(affiliation), Kind: schema.AffiliationGroup, Profile: profile,
-			Members: members, Keep: func(id schema.NetID) bool { return kept[id] }, Finished: graduated,
+			Members: members, Keep: func(id schema.NetID) bool { return kept[id] },
+			Finished: graduates.lose(func(p *schema.Person) bool { return p.Affiliations&affiliation != 0 }),
 		})
 	}
 	for n := range p.Snapshot.Curated().All() {
 		if g := p.Snapshot.Group(n); g.Kind == schema.RuleGroup {
-			planRuleGroup(p, groups, g, people, kept, graduated)
+			planRuleGroup(p, groups, g, people, kept, graduates)
 		}
 	}
 }
 
 // planRuleGroup leaves as they are those for whom the rule gives no answer.
-func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*schema.Person, kept map[schema.NetID]bool, graduated func(schema.NetID) bool) {
+func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*schema.Person, kept map[schema.NetID]bool, graduates class) {
 	compiled, err := rule.Compile(g.Rule)
 	if err != nil {
 		p.Warnf("%s was left as it is: %v", g.ID, err)
@@ -67,5 +67,9 @@ func planRuleGroup(p *job.Plan, groups *job.Groups, g *store.Group, people []*sc
 	if firstErr != nil {
 		p.Warnf("%s: %d people were left as they are: %v", g.ID, len(undecided), firstErr)
 	}
+	graduated := graduates.lose(func(p *schema.Person) bool {
+		matches, err := compiled.Matches(p)
+		return matches || err != nil
+	})
 	groups.Set(job.Group{ID: g.ID, Kind: g.Kind, Members: members, Keep: func(id schema.NetID) bool { return kept[id] || undecided[id] }, Finished: graduated})
 }

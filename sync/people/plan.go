@@ -108,7 +108,11 @@ func (pl *planning) compare() error {
 	pl.shelterLeavers(people)
 	pl.forgetEarlyCodes()
 	pl.hiddenByUnknown = c.countHarms(p, people, pl.stored)
-	c.planGroups(p, people, pl.kept, pl.graduates(people))
+	graduates, err := pl.graduates(people)
+	if err != nil {
+		return err
+	}
+	c.planGroups(p, people, pl.kept, graduates)
 	c.reportUnlisted(p)
 	for _, problem := range c.unknownCodes {
 		p.Warnf("%s", problem)
