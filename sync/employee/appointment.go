@@ -62,9 +62,15 @@ func (p *payroll) takeAppointment(row *feed.Row) {
 		p.serving = append(p.serving, person)
 	}
 	for s, number := range a.budgets {
-		if number != "" && (current || source(s) == home) {
-			key := rosterKey{number, a.biennium, source(s), k}
+		if number == "" {
+			continue
+		}
+		key := rosterKey{number, a.biennium, source(s), k}
+		if current || source(s) == home {
 			p.rosters[key] = append(p.rosters[key], person)
+		}
+		if a.biennium < bienniumOf(p.today) {
+			p.noteLastBiennium(key, &a, person, counts)
 		}
 	}
 }

@@ -30,7 +30,10 @@ func (p *payroll) withApproved(plan *job.Plan) (*payroll, error) {
 	for n, w := range p.wanted {
 		if n.unitWide() {
 			own := *w
-			own.budgets, more.wanted[n] = slices.Clone(w.budgets), &own
+			own.budgets, more.wanted[n] = map[biennium][]string{}, &own
+			for b, numbers := range w.budgets {
+				own.budgets[b] = slices.Clone(numbers)
+			}
 		}
 	}
 	for _, a := range approvals {

@@ -17,6 +17,8 @@ func bienniumOf(day time.Time) biennium {
 	return biennium(year - (year+1)%2)
 }
 
+func (b biennium) start() time.Time { return time.Date(int(b), time.July, 1, 0, 0, 0, 0, time.UTC) }
+
 // expired reports whether b is older than the biennium before today's.
 func (b biennium) expired(today time.Time) bool { return b < bienniumOf(today)-2 }
 

@@ -35,6 +35,12 @@ func (w workers) employed(id schema.NetID) bool {
 	return s.Affiliations&(schema.Staff|schema.Faculty|schema.Employee) != 0
 }
 
+// ended reports whether the people feed itself says that someone no longer works here.
+func (w workers) ended(id schema.NetID) bool {
+	s := w.snap.Person(id)
+	return !w.employed(id) && (s == nil || s.State != store.Active || s.Person().WorkerStatus != "")
+}
+
 func (w workers) faculty(id schema.NetID) bool {
 	s := w.snap.Person(id)
 	return s != nil && w.facultyTypes[feed.Word(s.Person().WorkerType)]

@@ -57,7 +57,9 @@ type payroll struct {
 
 	roll    job.Roll
 	rosters map[rosterKey][]job.Person
-	doubts  job.Doubts
+	// lapsed has a key for each roster of the last biennium that any row names, with those whose appointment ran out with it.
+	lapsed map[rosterKey][]job.Person
+	doubts job.Doubts
 	// serving holds the person of each appointment that counts today.
 	serving []job.Person
 	// columns are those that the appointments have; nil if there is no row.
@@ -79,8 +81,8 @@ type budget struct {
 // wanted is a group that a request covers.
 type wanted struct {
 	unit string
-	// budgets are those of today's biennium that a unit-wide group joins.
-	budgets     []string
+	// budgets are those that a unit-wide group covers.
+	budgets     map[biennium][]string
 	budgetName  string
 	facultyOnly bool
 	at          feed.Problem
@@ -93,7 +95,8 @@ type pattern struct{ org, budget string }
 func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Time) (job.Planner, error) {
 	p := &payroll{
 		employeeJob: j, today: today, classes: j.config.classes(), statuses: j.config.statuses(),
-		budgets: map[string][]budget{}, wanted: map[name]*wanted{}, spared: map[pattern]bool{}, rosters: map[rosterKey][]job.Person{},
+		budgets: map[string][]budget{}, wanted: map[name]*wanted{}, spared: map[pattern]bool{},
+		rosters: map[rosterKey][]job.Person{}, lapsed: map[rosterKey][]job.Person{},
 	}
 	if _, err := feeds.Read(ctx, budgetsFeed, p.takeBudget); err != nil {
 		return nil, err
@@ -200,20 +203,23 @@ func (p *payroll) cover(r request, differ func(n name, first *wanted)) (covered 
 		}
 		return p.wanted[n]
 	}
+	var wholes []*wanted // wanted even with no budget, since they may be waiting for one
+	for _, k := range r.classes {
+		if r.unitWide {
+			w := wanted{unit: r.unit, facultyOnly: r.facultyOnly && k == faculty, at: r.at, budgets: map[biennium][]string{}}
+			wholes = append(wholes, want(name{org: schema.Component(r.unit), source: r.source, class: k}, w))
+		}
+	}
 	for _, b := range p.budgets[r.unit] {
 		if r.budget != "" && r.budget != b.number {
 			continue
 		}
 		covered = true
+		for _, whole := range wholes {
+			whole.budgets[b.biennium] = append(whole.budgets[b.biennium], b.number)
+		}
 		for _, k := range r.classes {
-			w := wanted{unit: r.unit, facultyOnly: r.facultyOnly && k == faculty, at: r.at}
-			if r.unitWide {
-				whole := want(name{org: schema.Component(r.unit), source: r.source, class: k}, w)
-				if b.biennium == bienniumOf(p.today) {
-					whole.budgets = append(whole.budgets, b.number)
-				}
-			}
-			w.budgetName = b.name
+			w := wanted{unit: r.unit, facultyOnly: r.facultyOnly && k == faculty, at: r.at, budgetName: b.name}
 			want(name{schema.Component(r.unit), r.source, b.biennium, b.number, k}, w)
 		}
 	}

@@ -223,7 +223,7 @@ func TestUnitWideGroups(t *testing.T) {
 		t.Errorf("%+v", g.Definition)
 	}
 	c.Today = "2017-07-01"
-	c.Says("uw_org_256_distbdgt_faculty covers no budget of the 2017 biennium", c.Sync("employee", job.Applied).Warnings...)
+	c.Says("uw_org_256_distbdgt_faculty waits with its earlier members, since it covers no budget of the 2017 biennium", c.Sync("employee", job.Applied).Warnings...)
 	c.Want(wholeUnit, "tutor")
 	c.Replace("requests", "310,apptdeptbdgt,,,Y", "310,apptdeptbdgt,,,N")
 	c.Sync("employee", job.Applied)

@@ -2,6 +2,7 @@ package employee
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/groupsd/groupsd/schema"
@@ -17,10 +18,14 @@ func (p *payroll) present(snap *store.Snapshot) (*payroll, error) {
 		return p, err
 	}
 	present := *p
-	present.serving, present.rosters = renamed.Present(p.serving), map[rosterKey][]job.Person{}
-	for key, members := range p.rosters {
-		present.rosters[key] = renamed.Present(members)
+	all := func(rosters map[rosterKey][]job.Person) map[rosterKey][]job.Person {
+		rosters = maps.Clone(rosters)
+		for key, members := range rosters {
+			rosters[key] = renamed.Present(members)
+		}
+		return rosters
 	}
+	present.serving, present.rosters, present.lapsed = renamed.Present(p.serving), all(p.rosters), all(p.lapsed)
 	return &present, err
 }
 
@@ -41,6 +46,7 @@ func (p *payroll) plan(plan *job.Plan) error {
 	}
 	var unfed [len(sourceColumns)]int
 	units := map[string]string{}
+	waiting, uncovered := map[schema.GroupID]bool{}, map[name]bool{}
 	for _, n := range p.order {
 		w := p.wanted[n]
 		if w.contested {
@@ -50,19 +56,32 @@ func (p *payroll) plan(plan *job.Plan) error {
 		if err != nil {
 			return err
 		}
+		g := staffing.group(n)
+		g.ID, g.Profile = id, n.profile(w, p.config.Notice)
+		if n.unitWide() {
+			if g, waiting[id], err = staffing.awaitBiennium(plan, n, g); err != nil {
+				return err
+			}
+			switch {
+			case waiting[id]:
+			case len(w.budgets) == 0:
+				uncovered[n] = true
+				continue
+			case len(w.budgets[bienniumOf(p.today)]) == 0:
+				plan.Warnf("%s covers no budget of the %d biennium", id, bienniumOf(p.today))
+			}
+		}
 		if s := sources[n.source]; p.unfed(s) {
 			unfed[s]++
-		}
-		if n.unitWide() && len(w.budgets) == 0 {
-			plan.Warnf("%s covers no budget of the %d biennium", id, bienniumOf(p.today))
 		}
 		if units[w.unit] == "" {
 			units[w.unit] = cmp.Or(p.unitName(w.unit), "Unit "+w.unit)
 		}
 		p.nameStems(groups, n, id, units[w.unit])
-		g := staffing.group(n)
-		g.ID, g.Profile = id, n.profile(w, p.config.Notice)
 		groups.Set(g)
+	}
+	if err := p.keepWaits(plan, waiting); err != nil {
+		return err
 	}
 	for s, count := range unfed {
 		if count > 0 {
@@ -72,7 +91,7 @@ func (p *payroll) plan(plan *job.Plan) error {
 	for g := range plan.Snapshot.Under(p.site.OrgStem()) {
 		n, ours := parseName(p.site, g.ID)
 		switch next, turned := p.successor(n); {
-		case !ours || g.Kind != classKinds[n.class] || p.wanted[n] != nil:
+		case !ours || g.Kind != classKinds[n.class] || p.wanted[n] != nil && !uncovered[n]:
 		case turned && n.biennium.expired(p.today):
 			groups.Expire(g)
 		case p.spares(plan.Snapshot, n.org, n.budget):

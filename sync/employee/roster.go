@@ -31,14 +31,17 @@ func (p *payroll) unfed(s source) bool {
 }
 
 // rosterOf is empty for a group that no request covers.
-func (s staffing) rosterOf(n name) roster {
+func (s staffing) rosterOf(n name) roster { return s.rosterIn(n, bienniumOf(s.today)) }
+
+// rosterIn takes the biennium that a unit-wide group is to stand for.
+func (s staffing) rosterIn(n name, b biennium) roster {
 	var r roster
 	w, from := s.wanted[n], sources[n.source]
 	if w == nil || w.contested {
 		return r
 	}
 	if n.unitWide() {
-		r = s.unitRoster(n, w)
+		r = s.unitRoster(n, w, b)
 	} else {
 		key := rosterKey{n.budget, n.biennium, from, n.class}
 		r = roster{s.rosters[key], keeper(s.shelter, key)}
@@ -58,13 +61,13 @@ func (s staffing) rosterOf(n name) roster {
 
 // unitRoster joins the rosters of a unit's budgets. An invalid budget or request
 // may have covered another, so those who serve there keep their places.
-func (s staffing) unitRoster(n name, w *wanted) roster {
+func (s staffing) unitRoster(n name, w *wanted, b biennium) roster {
 	keyOf := func(budget string) rosterKey {
-		return rosterKey{budget, bienniumOf(s.today), sources[n.source], n.class}
+		return rosterKey{budget, b, sources[n.source], n.class}
 	}
 	var members []job.Person
 	var keys []rosterKey
-	for _, budget := range w.budgets {
+	for _, budget := range w.budgets[b] {
 		members, keys = append(members, s.rosters[keyOf(budget)]...), append(keys, keyOf(budget))
 	}
 	sheltered := roster{keep: keeper(s.shelter, keys...)}

@@ -20,6 +20,8 @@ type Group struct {
 	Members, Instructors []Person
 	// Keep, if set, tells which present members stay as they are though the feeds omit them.
 	Keep func(schema.NetID) bool
+	// Stays, if set, is like Keep for a reason that is no invalid row, and that the job reports itself.
+	Stays func(schema.NetID) bool
 	// Moved, if set, tells who has a place in the group's successor. To lose this one is then lifecycle.
 	Moved func(schema.NetID) bool
 	// Finished, if set, tells whose place has run its course. That is lifecycle too, but
@@ -95,10 +97,12 @@ func (g *Groups) Set(want Group) {
 	}
 	var leaving []store.SubjectNum
 	for n := range surplus.All() {
-		if s := p.Snapshot.Subject(n); want.Keep != nil && want.Keep(schema.NetID(s.Name)) {
+		switch s := p.Snapshot.Subject(n); {
+		case want.Stays != nil && want.Stays(schema.NetID(s.Name)):
+		case want.Keep != nil && want.Keep(schema.NetID(s.Name)):
 			p.Skip("removals of members whom an invalid row may stand for", 1)
 			p.NoteSheltered(s)
-		} else {
+		default:
 			c.Remove, leaving = append(c.Remove, s.Member()), append(leaving, n)
 		}
 	}
