@@ -44,7 +44,7 @@ func (pl *planning) awaitRenames() error {
 			continue
 		}
 		switch e := pl.rows[at]; {
-		case !listed && settled[old] != s.Num && !taken[s.Num] && !pl.expired(s) && agree(e.id, pl.idOf(s)):
+		case !listed && settled[old] != s.Num && !taken[s.Num] && !pl.expired(s) && (agree(e.id, pl.idOf(s)) || pl.resembles(e, s)):
 			respelt[at], taken[s.Num] = schema.NetID(s.Name), true
 			pl.Warnf("%s still has %s, who was renamed to %s: the row is read as theirs", pl.file, old, s.Name)
 		case (e.id == "" || pl.idOf(s) == "") && e.names(s) && !pl.pastGrace(freed[old]):

@@ -19,11 +19,11 @@ type doubt struct {
 }
 
 // findStandIns notes whose person_id is in each row that is not applied as it stands.
-// One that waits with the NetID and name of one person is theirs alone.
+// One that waits with the NetID and name of one person is no other's, unless a namesake's.
 func (pl *planning) findStandIns() {
 	byID := map[lastingID][]*entry{}
 	for _, e := range pl.rows {
-		if e.id != "" && (e.doubt.disputed || pl.waiting[e.NetID] && !e.names(pl.holder(e.NetID))) {
+		if e.id != "" && (e.doubt.disputed || pl.waiting[e.NetID]) {
 			for _, id := range append([]string{e.id}, e.doubt.otherIDs...) {
 				key := lastingID{id, e.lastingID().Personal}
 				byID[key] = append(byID[key], e)
@@ -34,8 +34,10 @@ func (pl *planning) findStandIns() {
 		return
 	}
 	for s := range pl.Snapshot.People(0) {
-		if rows := byID[pl.lastingIDOf(s)]; rows != nil {
-			pl.standIns[s.Num] = append(pl.standIns[s.Num], rows...)
+		for _, e := range byID[pl.lastingIDOf(s)] {
+			if e.doubt.disputed || pl.resembles(e, s) || !pl.resembles(e, pl.holder(e.NetID)) {
+				pl.standIns[s.Num] = append(pl.standIns[s.Num], e)
+			}
 		}
 	}
 }

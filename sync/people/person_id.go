@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/groupsd/groupsd/internal/personid"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/rule"
 	"github.com/groupsd/groupsd/store"
@@ -22,8 +23,14 @@ type lastingID struct {
 	Personal bool   `json:"personal"`
 }
 
-// leaverIDs holds the person_id of each who has Left, since their record is erased.
-var leaverIDs = store.NewTable[lastingID]("people-leaver-id")
+// leaver is what tells someone who has Left from others, since their record is erased.
+type leaver struct {
+	lastingID
+	Likeness uint64 `json:"likeness,omitempty"`
+}
+
+// leaverIDs holds each who has Left with a person_id.
+var leaverIDs = store.NewTable[leaver]("people-leaver-id")
 
 // fillers, folded loosely, stand where no person_id has been issued.
 var fillers = []string{"", "na", "none", "null", "pending", "tbd", "unknown"}
@@ -67,13 +74,18 @@ func (e *entry) names(s *store.Subject) bool {
 	return s != nil && s.State == store.Active && new(s.Person()).FullName() == e.FullName()
 }
 
-// lastingIDOf returns the last that the feed gave someone.
-func (pl *planning) lastingIDOf(s *store.Subject) lastingID {
+// lastingIDOf returns the last that the feed gave someone, or the one that an operator has said is theirs.
+func (pl *planning) lastingIDOf(s *store.Subject) (id lastingID) {
 	if s.State == store.Left {
-		return pl.leavers[s.Num]
+		id = pl.leavers[s.Num].lastingID
+	} else {
+		p := s.Person()
+		id = lastingID{identity.Of(&p), p.Type == schema.PersonalNetID}
 	}
-	p := s.Person()
-	return lastingID{identity.Of(&p), p.Type == schema.PersonalNetID}
+	if a := pl.inquiry.answers[s.Num]; a.Verdict == personid.Same {
+		id.ID = a.ID
+	}
+	return id
 }
 
 func (pl *planning) idOf(s *store.Subject) string { return pl.lastingIDOf(s).ID }
@@ -94,6 +106,12 @@ type claim struct {
 	// free had the person_id, and are no longer listed with it. inUse tells that someone still is.
 	free  []*store.Subject
 	inUse bool
+}
+
+// renames reports whether the claim tells of a change of NetID. A person_id that
+// someone else has too does not tell alone who is meant.
+func (c *claim) renames() bool {
+	return len(c.free) == 1 && len(c.rows) == 1 && (!c.inUse || c.rows[0].names(c.free[0]))
 }
 
 // claims returns the rows' claims in the order of the feed.
@@ -119,7 +137,7 @@ func (pl *planning) claims() (claims []*claim) {
 	for s := range pl.Snapshot.People(0) {
 		id := pl.lastingIDOf(s)
 		if c := byID[id]; c != nil && !pl.expired(s) {
-			if at, listed := pl.roll.Find(schema.NetID(s.Name)); listed && (agree(pl.rows[at].id, id.ID) || pl.rows[at].doubt.disputed) {
+			if e := pl.rowOf(s); e != nil && (agree(e.id, id.ID) || e.doubt.disputed || pl.waiting[e.NetID]) {
 				c.inUse = true
 			} else {
 				c.free = append(c.free, s)
@@ -134,9 +152,12 @@ func (pl *planning) claims() (claims []*claim) {
 func (pl *planning) followIDs() (err error) {
 	var displacing []*entry
 	renamed := map[store.SubjectNum]bool{}
-	for _, c := range pl.claims() {
-		// A person_id that someone else has too does not tell alone who is meant.
-		renames := len(c.free) == 1 && len(c.rows) == 1 && (!c.inUse || c.rows[0].names(c.free[0]))
+	claims := pl.claims()
+	if pl.question(claims); len(pl.inquiry.asked) > 0 {
+		claims = pl.claims()
+	}
+	for _, c := range claims {
+		renames := c.renames()
 		if renames {
 			s, e := c.free[0], c.rows[0]
 			renamed[s.Num] = true
@@ -149,7 +170,6 @@ func (pl *planning) followIDs() (err error) {
 				pl.Warnf("%s: line %d: %s has the %s of %s, who left: the two are joined, and need a new password", pl.file, e.line, e.NetID, idColumn, s.Name)
 				continue
 			}
-			pl.checkSlip(s, e)
 		}
 		for _, e := range c.rows {
 			switch holder := pl.holder(e.NetID); {
@@ -190,15 +210,6 @@ func (pl *planning) returnedWithoutID(s *store.Subject, e *entry) bool {
 	return !e.invalid && s.State == store.Left && e.names(holder) && pl.idOf(holder) == "" && holder.Created >= s.NameModified
 }
 
-// checkSlip holds a run whose person_ids have slipped against the other columns,
-// which would give one person all that is another's.
-func (pl *planning) checkSlip(s *store.Subject, e *entry) {
-	if !e.names(s) && e.names(pl.holder(e.NetID)) && !pl.slipped {
-		pl.slipped = true
-		pl.Holdf("%s: line %d has the NetID and name of one person, and the %s of another", pl.file, e.line, idColumn)
-	}
-}
-
 func (pl *planning) warnOfRules(s *store.Subject, e *entry) {
 	for n := range pl.Snapshot.Curated().All() {
 		if g := pl.Snapshot.Group(n); rule.Names(g.Rule, schema.NetID(s.Name)) {
@@ -217,7 +228,7 @@ func (pl *planning) rememberLeavers(people []*schema.Person) (err error) {
 	}
 	for _, name := range pl.Change.Leave {
 		if s := pl.Snapshot.Person(name); pl.idOf(s) != "" {
-			err = errors.Join(err, leaverIDs.Put(pl.Change, keyOf(s.Num), pl.lastingIDOf(s)))
+			err = errors.Join(err, leaverIDs.Put(pl.Change, keyOf(s.Num), leaver{pl.lastingIDOf(s), likeness(new(s.Person()))}))
 		}
 	}
 	return err

@@ -22,7 +22,8 @@ type planning struct {
 	// stored holds the Active person, if any, at each position on the roll.
 	stored  []*store.Subject
 	early   map[store.SubjectNum]earlyCode
-	leavers map[store.SubjectNum]lastingID
+	leavers map[store.SubjectNum]leaver
+	inquiry inquiry
 	// kept are not on the roll, and stay as they are. waiting are on it, with a person_id that is in doubt.
 	kept, waiting map[schema.NetID]bool
 	// wasSheltered are those whom the last run sheltered.
@@ -31,8 +32,6 @@ type planning struct {
 	standIns map[store.SubjectNum][]*entry
 	// reissued are the rows that have the former NetID of a renamed person.
 	reissued []*entry
-	// slipped is set once the run is held for person_ids in the wrong rows.
-	slipped bool
 	// hiddenByUnknown counts those whom an unknown code would hide.
 	hiddenByUnknown int
 }
@@ -51,7 +50,7 @@ func (c *census) plan(p *job.Plan) (err error) {
 	if pl.wasSheltered, err = shelteredIn(p.Snapshot); err != nil {
 		return err
 	}
-	if err := errors.Join(pl.awaitRenames(), pl.followIDs(), pl.handOverFormer()); err != nil {
+	if err := errors.Join(pl.awaitRenames(), pl.readAnswers(), pl.followIDs(), pl.keepQuestions(), pl.handOverFormer()); err != nil {
 		return err
 	}
 	pl.retireExpired()
@@ -64,7 +63,8 @@ func (c *census) plan(p *job.Plan) (err error) {
 	p.Change.Retire = nil
 	pl.shelterByStandIns()
 	err = pl.compare()
-	p.Snapshot, p.Change.Retire, p.Urgent = before, retire, pl.hideAtOnce
+	p.Snapshot, p.Change.Retire = before, retire
+	p.Urgent = func(u *job.Urgent) error { return errors.Join(pl.hideAtOnce(u), pl.askAtOnce(u)) }
 	return err
 }
 
@@ -98,6 +98,7 @@ func (pl *planning) compare() error {
 	p.People.Removed += len(p.Change.Leave)
 	p.Renamed = len(p.Change.Renames)
 	p.CountHarm("change the NetIDs of %s people", p.Renamed, p.People.Before)
+	p.CountHarm("change the "+idColumn+" of %s people", pl.inquiry.fresh, p.People.Before)
 	p.Skip("removals of people whom an invalid row may stand for", kept)
 	p.Change.People = slices.Grow(p.Change.People, max(0, len(c.rows)-p.People.Before))
 	// people holds each person on the roll as the run leaves them; nil if they are left out.

@@ -3,12 +3,14 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/groupsd/groupsd/cmd/groupsd/internal/site"
+	"github.com/groupsd/groupsd/internal/personid"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store/replica"
 	"github.com/groupsd/groupsd/sync/event"
@@ -41,15 +43,20 @@ func Status(inv *invocation) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		changedIDs, err := personid.List(s.site.Store.Snapshot())
+		if err != nil {
+			return err
+		}
 		s.advise()
 		if *asJSON {
 			return s.printJSON(struct {
-				Jobs      []site.JobStatus `json:"jobs"`
-				Cluster   *replica.Status  `json:"cluster,omitempty"`
-				Events    event.Backlog    `json:"events"`
-				Crowds    []schema.GroupID `json:"crowdLists,omitempty"`
-				Sheltered []job.Sheltered  `json:"sheltered,omitempty"`
-			}{statuses, s.site.ClusterStatus(), backlog, crowds, sheltered})
+				Jobs       []site.JobStatus   `json:"jobs"`
+				Cluster    *replica.Status    `json:"cluster,omitempty"`
+				Events     event.Backlog      `json:"events"`
+				Crowds     []schema.GroupID   `json:"crowdLists,omitempty"`
+				Sheltered  []job.Sheltered    `json:"sheltered,omitempty"`
+				ChangedIDs []personid.Waiting `json:"changedPersonIDs,omitempty"`
+			}{statuses, s.site.ClusterStatus(), backlog, crowds, sheltered, changedIDs})
 		}
 		rows := [][]string{{"JOB", "LAST RUN", "RESULT", "DATA AGE", "NOTE"}}
 		for _, status := range statuses {
@@ -57,7 +64,7 @@ func Status(inv *invocation) *cobra.Command {
 		}
 		s.table(rows)
 		s.printFeeds(statuses)
-		s.printSheltered(sheltered)
+		s.printWaiting(sheltered, changedIDs)
 		s.printCluster(s.site.ClusterStatus())
 		if backlog != (event.Backlog{}) {
 			s.linef("events: %d waiting, %d set aside; list them with 'groupsd events --waiting' or '--set-aside'", backlog.Waiting, backlog.SetAside)
@@ -130,18 +137,33 @@ func (s *session) advise() {
 	}
 }
 
-// printSheltered names those who have been sheltered longest.
-func (s *session) printSheltered(all []job.Sheltered) {
+// printWaiting names those whose rows have gone unapplied the longest, each under one reason.
+func (s *session) printWaiting(sheltered []job.Sheltered, changedIDs []personid.Waiting) {
+	var invalid, changed [][]string
+	asked := map[schema.NetID]bool{}
+	for _, one := range changedIDs {
+		answer := "none: run 'groupsd person same' or 'groupsd person different'"
+		if one.Verdict != "" {
+			answer = string(one.Verdict) + ", for the next people sync"
+		}
+		asked[one.NetID], changed = true, append(changed, []string{string(one.NetID), one.Since, answer})
+	}
+	for _, one := range sheltered {
+		if one.Job != "people" || !asked[one.NetID] {
+			invalid = append(invalid, []string{string(one.NetID), one.Job, one.Since})
+		}
+	}
+	s.printFirstRows([]string{"SHELTERED BY AN INVALID ROW", "JOB", "SINCE"}, invalid)
+	s.printFirstRows([]string{"CHANGED PERSON_ID", "SINCE", "ANSWER"}, changed)
+}
+
+func (s *session) printFirstRows(header []string, all [][]string) {
 	const most = 20
 	if len(all) == 0 {
 		return
 	}
-	rows := [][]string{{"SHELTERED BY AN INVALID ROW", "JOB", "SINCE"}}
-	for _, one := range all[:min(len(all), most)] {
-		rows = append(rows, []string{string(one.NetID), one.Job, one.Since})
-	}
 	s.linef("")
-	s.table(rows)
+	s.table(slices.Concat([][]string{header}, all[:min(len(all), most)]))
 	if len(all) > most {
 		s.linef("and %d more; --json lists them all", len(all)-most)
 	}
