@@ -13,8 +13,11 @@ import (
 // Day is the usual unit. It does not follow daylight saving time.
 const Day = 24 * time.Hour
 
-// Parse reads whole days, as in 30d, or what [time.ParseDuration] does. It refuses a negative length.
+// Parse reads whole days, as in 30d, what [time.ParseDuration] does, or off for 0. It refuses a negative length.
 func Parse(text string) (time.Duration, error) {
+	if text == "off" {
+		return 0, nil
+	}
 	if count, isDays := strings.CutSuffix(text, "d"); isDays {
 		if days, err := strconv.ParseUint(count, 10, 16); err == nil {
 			return time.Duration(days) * Day, nil

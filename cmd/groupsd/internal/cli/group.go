@@ -23,7 +23,7 @@ NetID, app:NAME or group:ID.`,
 	cmd.AddCommand(
 		groupListCommand(inv), groupShowCommand(inv),
 		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv),
-		groupUndeleteCommand(inv), groupCutCommand(inv),
+		groupUndeleteCommand(inv), groupReviewCommand(inv), groupCutCommand(inv),
 		groupAddCommand(inv), groupRemoveCommand(inv), groupGrantCommand(inv), groupRevokeCommand(inv),
 	)
 	return cmd

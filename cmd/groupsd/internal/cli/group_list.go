@@ -21,12 +21,16 @@ func groupListCommand(inv *invocation) *cobra.Command {
 	member := cmd.Flags().String("member", "", "only the groups that this `NETID` or app:NAME is in")
 	long := cmd.Flags().BoolP("long", "l", false, "add each group's kind, classification and display name")
 	deleted := cmd.Flags().Bool("deleted", false, "list the deleted groups that you were an admin of, with the time and number of each deletion")
-	cmd.MarkFlagsMutuallyExclusive("member", "deleted")
+	overdue := cmd.Flags().Bool("overdue", false, "list the groups, of yours or under your stems, whose review is overdue")
+	cmd.MarkFlagsMutuallyExclusive("member", "deleted", "overdue")
 	words := cmd.Flags().String("search", "", "only the groups with each of these `WORDS` in their ID, display name or description")
-	cmd.MarkFlagsMutuallyExclusive("search", "deleted")
+	cmd.MarkFlagsMutuallyExclusive("search", "deleted", "overdue")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = inv.onView(cmd, func(s *session, view *directory.View, args []string) (err error) {
 		prefix := strings.TrimPrefix(strings.ToLower(strings.Join(args, "")), s.config.Site().URN(""))
+		if *overdue {
+			return s.printOverdue(view, prefix, *long, *asJSON)
+		}
 		if *deleted {
 			return s.printDeleted(view, prefix, *asJSON)
 		}

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 )
@@ -71,6 +73,8 @@ func newGroupSettings(cmd *cobra.Command) *groupSettings {
 	g.onOff("exchange", "give the group a mail address: `on|off`", &e.Exchange)
 	g.onOff("google", "mark the group for Google: `on|off`", &e.Google)
 	g.flag("senders", "`who` may mail the group: members, anyone or group:ID (repeats)", g.addSenders, "members", "anyone")
+	g.length("review-every", "have the members of this group and those under it confirmed at this `interval`, such as 180d, or off", &e.ReviewEvery)
+	g.length("review-deadline", "end the members whom no one has confirmed this `long` after a review is due, such as 30d, or off", &e.ReviewDeadline)
 	return g
 }
 
@@ -104,6 +108,14 @@ func (g *groupSettings) onOff(name, usage string, into **bool) {
 		}
 		return nil
 	}, "on", "off")
+}
+
+func (g *groupSettings) length(name, usage string, into **time.Duration) {
+	g.flag(name, usage, func(_ *schema.Site, v string) (err error) {
+		*into = new(time.Duration)
+		**into, err = span.Parse(v)
+		return err
+	}, "off")
 }
 
 func (g *groupSettings) addSenders(site *schema.Site, value string) error {

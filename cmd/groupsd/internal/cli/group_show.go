@@ -145,6 +145,12 @@ func (s *session) groupFields(g *directory.GroupInfo) (rows [][]string) {
 	for _, start := range g.Starts {
 		field("will add", start.Member.String()+s.fromText(start.From)+s.untilText(start.Until))
 	}
+	if r := g.Review; r != nil {
+		field("review", "every "+r.Every+" (set on "+string(r.SetOn)+")", "last "+s.dayOrNever(r.Confirmed), "due "+s.dayOrNever(r.Due))
+		if !r.Deadline.IsZero() {
+			field("deadline", "unconfirmed members end at "+s.moment(r.Deadline))
+		}
+	}
 	for _, use := range g.UsedBy {
 		field("used by", string(use.By)+" (as "+use.As+")")
 	}

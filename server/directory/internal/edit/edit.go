@@ -44,6 +44,10 @@ type Edit struct {
 	Exchange, Google *bool
 	Senders          *view.Senders
 
+	// ReviewEvery is how often the members of the group and of those under it must be
+	// confirmed. ReviewDeadline ends the unconfirmed that long after it is due. 0 lifts either.
+	ReviewEvery, ReviewDeadline *time.Duration
+
 	cancel []schema.Member // lose their starts, and keep any membership
 }
 
@@ -111,7 +115,8 @@ func (d *draft) edit(g *store.Group, e Edit) error {
 	}
 	c := store.GroupChange{ID: g.ID}
 	for _, plan := range []func(*store.Group, *Edit, *store.GroupChange) error{
-		d.planMembers, d.planStarts, d.planGrace, d.planRoles, d.planProfile, d.planReception, d.planConditions, d.planFollow, d.planMail, d.planRule,
+		d.planMembers, d.planStarts, d.planGrace, d.planRoles, d.planProfile, d.planReception,
+		d.planConditions, d.planFollow, d.planMail, d.planRule, d.planReview,
 	} {
 		if err := plan(g, &e, &c); err != nil {
 			return err

@@ -53,6 +53,8 @@ type GroupInfo struct {
 	Exclude []Source `json:"exclude,omitempty"`
 	// Starts holds, for those who manage the group, the memberships that have yet to begin.
 	Starts []Start `json:"starts,omitempty"`
+	// Review is set for those who manage the group, and for its stems' admins.
+	Review *view.Review `json:"review,omitempty"`
 
 	// UsedBy holds, for the group's admins, the uses that other groups make of it.
 	UsedBy []Use `json:"usedBy,omitempty"`
@@ -157,7 +159,8 @@ func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 			info.Starts = append(info.Starts, Start{v.Snap.Subject(start.Subject).Member(), start.At.Time(), start.Until.Time()})
 		}
 	}
-	return info, nil
+	info.Review, err = v.ReviewOf(g)
+	return info, err
 }
 
 func (v Reader) sources(g *store.Group, groups store.Groups) (sources []Source) {

@@ -63,3 +63,8 @@ func (v *Viewer) AnyMailSystem() *Viewer {
 	}
 	return system
 }
+
+// TakesNotices reports whether s, which may be nil, is sent mail of the directory's own.
+func TakesNotices(s *store.Subject) bool {
+	return MayBind(s) && s.Kind == schema.PersonMember && s.Exposure() <= schema.MailOnly
+}

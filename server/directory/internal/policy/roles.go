@@ -137,3 +137,16 @@ func (v *Viewer) MayCarry(stem, child *store.Group) bool {
 func IsSelfService(g *store.Group) bool {
 	return g.Kind == schema.SelfServiceGroup || g.Kind == schema.ExceptionalGroup
 }
+
+// IsReviewed reports whether g's members are kept by hand, and so can be confirmed.
+func IsReviewed(g *store.Group) bool { return IsSelfService(g) || g.Kind == schema.ServiceGroup && g.ID.Parent() != "" }
+
+// SetsTermsFor reports whether the terms of review that a stem has hold for g, which is or stands under it.
+func SetsTermsFor(stem, g *store.Group) bool { return stem.Authority == g.Authority || stem.Kind == schema.ServiceGroup }
+
+// MayLapse reports whether g's unconfirmed members may end by themselves. That must
+// let no one past an exclusion, nor take the service's own rights away.
+func (w *World) MayLapse(g *store.Group) bool { return IsSelfService(g) && !w.Snap.UnderExclusion(g.Num) }
+
+// Oversees reports whether the caller may know how g is looked after: it manages g, or can make itself its admin.
+func (v *Viewer) Oversees(g *store.Group) bool { return v.Manages(g) || v.MayRegain(g) }
