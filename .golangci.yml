@@ -106,6 +106,15 @@ linters:
             - github.com/groupsd/groupsd/server/directory/internal/refusal
             - github.com/groupsd/groupsd/server/directory/internal/view
           deny: *rooms
+        directory-attention:
+          list-mode: lax
+          files: ["${config-path}/server/directory/internal/attention/**", "!$test"]
+          allow:
+            - github.com/groupsd/groupsd/server/directory/internal/asking
+            - github.com/groupsd/groupsd/server/directory/internal/explain
+            - github.com/groupsd/groupsd/server/directory/internal/policy
+            - github.com/groupsd/groupsd/server/directory/internal/view
+          deny: *rooms
         directory-ldapwrite:
           list-mode: lax
           files: ["${config-path}/server/directory/internal/ldapwrite/**", "!$test"]
@@ -207,7 +216,7 @@ linters:
             - {pkg: github.com/groupsd/groupsd/cmd/groupsd/internal/demo, desc: imports run from cli to demo to daemon to site}
         below-site:
           list-mode: lax
-          files: ["${config-path}/cmd/groupsd/internal/{config,control,grouper,harmless,ldif}/**", "!$test"]
+          files: ["${config-path}/cmd/groupsd/internal/{config,control,grouper,harmless,ldif,notices}/**", "!$test"]
           deny:
             - {pkg: github.com/groupsd/groupsd/cmd/groupsd/internal/site, desc: site imports this package}
         below-daemon:

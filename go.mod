@@ -26,6 +26,7 @@ require (
 	github.com/tidwall/btree v1.8.2
 	github.com/vjeantet/goldap v0.0.0-20260218214109-3dcf54ec83d6
 	github.com/vjeantet/ldapserver v1.0.2-0.20260218215457-e117373377c0
+	github.com/wneessen/go-mail v0.8.1
 	github.com/xuri/excelize/v2 v2.11.1
 	go.etcd.io/bbolt v1.5.0
 	go.uber.org/goleak v1.3.0

@@ -17,6 +17,7 @@ func commands() []cli.Command {
 		cli.Status,
 		cli.Group,
 		cli.Request,
+		cli.Attention,
 		cli.Why,
 		cli.History,
 		cli.Undo,

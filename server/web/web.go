@@ -26,6 +26,9 @@ import (
 // EventReceipt counts what became of the enrollment events of one request.
 type EventReceipt = api.EventReceipt
 
+// AttentionPath returns that of the page on which an item is settled.
+func AttentionPath(item directory.AttentionItem) string { return pages.AttentionPath(item) }
+
 // Options configure a server. Only Config is required.
 type Options struct {
 	Config Config

@@ -74,8 +74,12 @@ func (l *likeness) difference(first, second string) string {
 	return fmt.Sprintf("both:\n%sthen the first site:\n%sand the second:\n%s", l.excerpt(a[max(same-2, 0):same]), l.excerpt(a[same:]), l.excerpt(b[same:]))
 }
 
+// changeNumber finds the numbers that count the whole site's changes.
+var changeNumber = regexp.MustCompile(`("change": ?|name="undo" value="|/deleted/[^/"]+/|undo |change )\d+`)
+
 // splitAnswer breaks text into lines, and compact JSON into fields.
 func splitAnswer(text string) []string {
+	text = changeNumber.ReplaceAllString(text, "${1}N")
 	return strings.Split(strings.ReplaceAll(text, `,"`, ",\n\""), "\n")
 }
 

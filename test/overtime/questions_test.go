@@ -43,6 +43,7 @@ func (w *twins) aboutSite(caller string) (q questions) {
 		q.add("sort", searchWith([]ldap.Control{sorted}, caller, harness.People, "(uid=*)", key))
 	}
 	q.add("list", command(caller, "group list --long"))
+	q.add("upkeep", command(caller, "attention --json"), command(caller, "group list --overdue"), api(caller, "GET", "/deleted"))
 	q.add("find people", command(caller, "person find %s", w.sample.of("k", "kim", "kim@example.edu")), api(caller, "GET", "/people?q=%s", w.sample.of("k", "e", "kim@example.edu")))
 	if !isApp(caller) {
 		q.add("home", page(caller, nil, "/"), page(caller, nil, "/groups?mine=joined"), page(caller, nil, "/groups?q=dean"))
@@ -56,13 +57,14 @@ func (w *twins) aboutGroup(caller, id string) (q questions) {
 	q.add("members", command(caller, "group show %s --members", id), api(caller, "GET", "/group/%s/member", id),
 		api(caller, "GET", "/group/%s/effective_member", id), api(caller, "GET", "/group/%s/effective_member?view=count", id))
 	q.add("history", command(caller, "history %s --json", id), api(caller, "GET", "/group/%s/history", id))
+	q.add("review", api(caller, "GET", "/group/%s/review", id), command(caller, "history %s --deleted", id))
 	past := command(caller, "history %s --at %s", id, w.ended[then].UTC().Format(time.RFC3339Nano))
 	past.text += fmt.Sprint(", the end of step ", then)
 	q.add("past members", past)
 	q.add("filter on a group", search(caller, harness.People, "(memberOf="+dn+")", "1.1"), search(caller, harness.People, "(!(memberOf="+dn+"))", "1.1"),
 		search(caller, dn, "(member=*)", "1.1"), search(caller, dn, "(!(memberUid=k*))", "1.1"))
 	if !isApp(caller) {
-		for _, tab := range []string{"", "?show=direct", "/members.csv", "/sources", "/access", "/history", "/settings"} {
+		for _, tab := range []string{"", "?show=direct", "/members.csv", "/sources", "/access", "/history", "/review", "/settings"} {
 			q.add("group"+tab, page(caller, nil, "/groups/%s%s", id, tab))
 		}
 	}
@@ -80,6 +82,7 @@ func (w *twins) aboutPerson(caller, netid, id string) (q questions) {
 	q.add("filter on a place", search(caller, harness.People, "(&"+login+"(!(memberOf="+group+")))", "1.1"),
 		search(caller, harness.Groups, "(member="+person+")", "1.1"), search(caller, group, "(!(member="+person+"))", "1.1"))
 	q.add("why", command(caller, "why %s %s", id, netid), api(caller, "GET", "/group/%s/why/%s", id, netid))
+	q.add("offboarding", command(caller, "person offboard %s --dry-run", netid))
 	q.add("place", api(caller, "GET", "/group/%s/member/%s", id, netid), api(caller, "GET", "/group/%s/effective_member/%s", id, netid))
 	q.add("groups of", command(caller, "group list --member %s", netid), api(caller, "GET", "/search?member=%s", netid),
 		api(caller, "GET", "/search?member=%s&type=effective", netid), api(caller, "GET", "/search?%s=%s", w.sample.of("owner", "student"), netid))

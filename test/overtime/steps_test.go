@@ -39,7 +39,9 @@ func (w *twins) source() string {
 
 // sharedStep does the same on both sites.
 func (w *twins) sharedStep() {
-	switch n := w.IntN(10); {
+	switch n := w.IntN(12); {
+	case n >= 10:
+		w.lookAfter()
 	case n < 2:
 		w.changeFeeds()
 	case n < 3:
@@ -154,6 +156,19 @@ func (w *twins) editOpenGroup() {
 			command(actor, "group cut %s %s", id, w.of(openGroups...)),
 		}[w.IntN(4)])
 	}
+}
+
+// lookAfter takes one of a department administrator's steps.
+func (w *twins) lookAfter() {
+	id := w.of(openGroups...)
+	actor := w.of(ownerOf(id), ownerOf(id), "ann", "bob")
+	grace := command(actor, "group add %s group:%s --grace 30d", id, w.source())
+	w.do([]request{
+		grace, grace, command(actor, "group add %s %s --from 2099-01-01", id, w.typable()),
+		command(actor, "undo --group %s", id), command(actor, "group undelete %s", id),
+		command(actor, "group set %s --review-every 1ns", id), command(actor, "group review %s", id),
+		command(actor, "person offboard %s", w.typable()),
+	}[w.IntN(8)])
 }
 
 // changeMember goes through any door that the actor has.

@@ -109,6 +109,9 @@ func StartPostfix(t testing.TB, files map[string]string, mailboxes ...string) *P
 	return p
 }
 
+// Addr returns where it takes mail.
+func (p *Postfix) Addr() string { return p.addr }
+
 // Send offers a message over SMTP, and returns the reply code: 250 if it was taken.
 func (p *Postfix) Send(from, to, subject string) int {
 	p.t.Helper()

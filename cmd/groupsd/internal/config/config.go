@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/groupsd/groupsd/certs"
+	"github.com/groupsd/groupsd/cmd/groupsd/internal/notices"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
@@ -52,6 +53,7 @@ type Config struct {
 	Web       web.Config       `toml:"web"`
 	Upstream  upstream.Config  `toml:"upstream"`
 	Push      push.Config      `toml:"push"`
+	Notices   notices.Config   `toml:"notices"`
 
 	Feeds    feed.Config     `toml:"feeds"`
 	Guards   job.Guards      `toml:"guards"`

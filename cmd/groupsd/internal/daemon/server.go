@@ -81,6 +81,7 @@ func (s *Server) services() []func() error {
 		s.startCerts,
 		s.startLDAP,
 		s.startReports,
+		s.startUpkeep,
 		s.startWeb,
 		s.startEvents,
 		s.startPush,

@@ -55,9 +55,7 @@ func (v Editor) IsAssigned(g *store.Group, a view.Assignment) bool {
 
 // liveAdmins returns the admins of g that have neither left nor gone.
 func (v Editor) liveAdmins(g *store.Group) []store.Holder {
-	return slices.DeleteFunc(g.Holders(schema.Admin), func(h store.Holder) bool {
-		return h.Subject != 0 && !v.Present(v.Snap.Subject(h.Subject)) || h.Group != 0 && v.Snap.Group(h.Group).Gone
-	})
+	return slices.DeleteFunc(g.Holders(schema.Admin), func(h store.Holder) bool { return !v.HolderPresent(h) })
 }
 
 // checkNewAdmins refuses an admin who would bring a source of g back into sight.

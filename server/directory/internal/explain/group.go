@@ -130,7 +130,7 @@ func (v Reader) Group(id schema.GroupID) (*GroupInfo, error) {
 		Contact: v.ContactName(g.Contact, g), TakesRequests: g.TakesRequests,
 		Mail: v.MailOf(g), Google: g.Google, Senders: v.SendersOf(g),
 		Created: g.Created.Time(), Modified: v.GroupModified(g).Time(),
-		Roles: v.rolesOf(g), Rights: v.rightsOn(g), Warnings: v.warningsOn(g),
+		Roles: v.rolesOf(g), Rights: v.rightsOn(g), Warnings: v.WarningsOn(g),
 	}
 	if v.MayView(g) {
 		info.RosterModified = max(v.RosterModified(g), v.SightModified(g)).Time()

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
 	"github.com/groupsd/groupsd/store"
@@ -42,6 +43,9 @@ type Confirmation struct {
 type ReviewSheet struct {
 	// Mark stands for this list of members.
 	Mark string `json:"mark"`
+	// Every and Deadline are the terms that the group itself sets, as in "180d".
+	Every    string `json:"every,omitempty"`
+	Deadline string `json:"deadline,omitempty"`
 	// Members come with those of concern first.
 	Members []Reviewed `json:"members"`
 	// Confirmations are those that are kept, the newest first.
@@ -55,6 +59,13 @@ func (v Reader) ReviewSheet(id schema.GroupID) (*ReviewSheet, error) {
 		return nil, err
 	}
 	sheet := &ReviewSheet{Mark: v.ReviewMark(g), Members: []Reviewed{}, Confirmations: []Confirmation{}}
+	own, _, errRow := view.ReviewRows.Get(v.Snap, view.ReviewKey(g.Num))
+	if own.Every != 0 {
+		sheet.Every = span.Format(own.Every)
+	}
+	if own.Deadline != 0 {
+		sheet.Deadline = span.Format(own.Deadline)
+	}
 	var last view.ReviewRecord
 	errRecords := view.ReviewRecords.Scan(v.Store, view.ReviewKey(g.Num), func(_ string, r view.ReviewRecord) bool {
 		last, sheet.Confirmations = r, slices.Insert(sheet.Confirmations, 0, v.confirmation(g, &r))
@@ -89,18 +100,18 @@ func (v Reader) ReviewSheet(id schema.GroupID) (*ReviewSheet, error) {
 	slices.SortFunc(sheet.Members, func(a, b Reviewed) int {
 		return cmp.Or(rank(a)-rank(b), cmp.Compare(a.Member.Kind, b.Member.Kind), cmp.Compare(a.Member.Name, b.Member.Name))
 	})
-	return sheet, errors.Join(errRecords, errDirect, errHistory)
+	return sheet, errors.Join(errRow, errRecords, errDirect, errHistory)
 }
 
 func (v Reader) confirmation(g *store.Group, r *view.ReviewRecord) Confirmation {
 	c := Confirmation{Time: r.Time.Time(), By: r.By.Process, Members: []string{}}
 	if by := v.Snap.Subject(r.By.Subject); by != nil {
-		if c.By = pastName(by); !v.ShowsAuthor(by, g, &store.Step{After: &g.Definition}) {
-			c.By = withheld
+		if c.By = view.PastName(by); !v.ShowsAuthor(by, g, &store.Step{After: &g.Definition}) {
+			c.By = view.Withheld
 		}
 	}
 	for _, n := range r.Subjects {
-		c.Members = append(c.Members, pastName(v.Snap.Subject(n)))
+		c.Members = append(c.Members, view.PastName(v.Snap.Subject(n)))
 	}
 	for _, id := range r.Nested {
 		c.Members = append(c.Members, id.Member().String())

@@ -15,8 +15,8 @@ import (
 // rolloverNotice is how long before a period turns a link that will not follow is pointed out.
 const rolloverNotice = 60 * 24 * time.Hour
 
-// warningsOn tells of what shuts people out of top or soon will, as far down as the caller sees its makeup.
-func (v Reader) warningsOn(top *store.Group) (warnings []string) {
+// WarningsOn tells of what shuts people out of top or soon will, as far down as the caller sees its makeup.
+func (v Reader) WarningsOn(top *store.Group) (warnings []string) {
 	groups, seen := []*store.Group{top}, map[store.GroupNum]bool{top.Num: true}
 	for i := 0; i < len(groups) && i < maxMakeup; i++ {
 		g, subject := groups[i], "it"

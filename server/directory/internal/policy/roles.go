@@ -150,3 +150,29 @@ func (w *World) MayLapse(g *store.Group) bool { return IsSelfService(g) && !w.Sn
 
 // Oversees reports whether the caller may know how g is looked after: it manages g, or can make itself its admin.
 func (v *Viewer) Oversees(g *store.Group) bool { return v.Manages(g) || v.MayRegain(g) }
+
+// Tends reports whether g's upkeep falls to the caller: by a role of its own or, for
+// the service groups, as a service administrator.
+func (v *Viewer) Tends(g *store.Group) bool {
+	return v.WasMadeManager(g) || v.has(administers) && (g.Kind == schema.ServiceGroup || v.Me == nil && !g.Kind.Fed())
+}
+
+// HasNoAdminLeft reports whether g has had admins, and has none that the caller knows to be present.
+func (v *Viewer) HasNoAdminLeft(g *store.Group) bool {
+	admins := g.Holders(schema.Admin)
+	return g.Orphaned || len(admins) > 0 && !slices.ContainsFunc(admins, v.HolderPresent)
+}
+
+// HolderPresent reports whether a holder has neither left, as far as the caller knows, nor gone.
+func (v *Viewer) HolderPresent(h store.Holder) bool {
+	return h.Anyone || v.Present(v.Snap.Subject(h.Subject)) || h.Group != 0 && !v.Snap.Group(h.Group).Gone
+}
+
+// MustFindAdmin reports whether it falls to the caller to give g an admin. Those who
+// graduate leave many groups behind, which matter only while others use them.
+func (v *Viewer) MustFindAdmin(g *store.Group) bool {
+	if v.has(administers) {
+		return !g.ID.Within(schema.PersonalStem) || !v.Snap.CitedBy(g.Num).Empty()
+	}
+	return v.MayRegain(g)
+}

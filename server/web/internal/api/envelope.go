@@ -123,6 +123,14 @@ func readData[T any](c *call) (data T, err error) {
 	return *body.Data, nil
 }
 
+// fromMillis undoes millis.
+func fromMillis(n int64) time.Time {
+	if n == 0 {
+		return time.Time{}
+	}
+	return time.UnixMilli(n)
+}
+
 // millis returns t in milliseconds since 1970, or 0 for the zero time.
 func millis(t time.Time) int64 {
 	if t.IsZero() {

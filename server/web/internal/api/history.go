@@ -17,11 +17,13 @@ type historyItem struct {
 	Activity    directory.Activity `json:"activity"`
 	Description string             `json:"description"`
 	Until       int64              `json:"until,omitempty"`
+	From int64 `json:"from,omitempty"`
+	Change uint64 `json:"change,omitempty"`
 }
 
 // historyItemOf keeps a membership's description to the form "action: 'name'", which a client parses.
 func historyItemOf(e directory.Event) historyItem {
-	item := historyItem{Timestamp: millis(e.Time), User: e.Author, Activity: e.Activity, Until: millis(e.Until)}
+	item := historyItem{Timestamp: millis(e.Time), User: e.Author, Activity: e.Activity, From: millis(e.From), Until: millis(e.Until), Change: e.Change}
 	if e.Via != "" {
 		item.User, item.ActAs = e.Via, e.Author
 	}
@@ -31,7 +33,7 @@ func historyItemOf(e directory.Event) historyItem {
 	if item.Activity == directory.MembershipActivity { // as the lists of members spell it
 		e.Object = strings.TrimPrefix(strings.TrimPrefix(e.Object, "group:"), "app:")
 	}
-	e.Until = time.Time{}
+	e.From, e.Until = time.Time{}, time.Time{}
 	item.User, item.Description = strings.TrimPrefix(item.User, "app:"), e.Description()
 	return item
 }

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 	"strings"
@@ -134,6 +135,7 @@ type wish struct {
 	members  []schema.Member
 	names    []string // of members, as they were spelt
 	nameless []string // could name nothing here
+	again bool // has terms for those who are members already
 }
 
 func (c *call) wishFor(entities []entity) (w wish) {
@@ -152,10 +154,10 @@ func (w wish) sift(v *directory.View, id schema.GroupID) (add []schema.Member, n
 	kinds, err := v.Sift(id, w.members)
 	notFound = slices.Clone(w.nameless)
 	for i, kind := range kinds {
-		switch kind {
-		case directory.Welcome:
+		switch {
+		case kind == directory.Welcome, kind == directory.AlreadyIn && w.again:
 			add = append(add, w.members[i])
-		case directory.Unknown, directory.Ineligible:
+		case kind != directory.AlreadyIn:
 			notFound = append(notFound, w.names[i])
 		}
 	}
@@ -197,10 +199,17 @@ func (c *call) checkMembersMatch(v *directory.View, id schema.GroupID) error {
 }
 
 func (c *call) addMembers() (*reply, error) {
-	w := c.wishFor(c.entitiesInPath())
-	return c.reviseMembers(func(v *directory.View, id schema.GroupID) (directory.Edit, []string, error) {
-		add, notFound, err := w.sift(v, id)
-		return directory.Edit{Add: add}, notFound, err
+	from, errFrom := c.number("from")
+	until, errUntil := c.number("until")
+	grace, errGrace := c.length("grace")
+	if err := cmp.Or(errFrom, errUntil, errGrace); err != nil {
+		return nil, err
+	}
+	w, e := c.wishFor(c.entitiesInPath()), directory.Edit{From: fromMillis(from), Until: fromMillis(until), Grace: grace}
+	w.again = from != 0 || until != 0 || grace != nil
+	return c.reviseMembers(func(v *directory.View, id schema.GroupID) (_ directory.Edit, notFound []string, err error) {
+		e.Add, notFound, err = w.sift(v, id)
+		return e, notFound, err
 	})
 }
 

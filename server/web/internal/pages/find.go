@@ -36,7 +36,14 @@ func (v *visit) home() error {
 	if err != nil {
 		return err
 	}
-	v.render("home", "My groups", struct{ Managed, Joined groupList }{managed, joined})
+	items, err := v.view.Attention()
+	if err != nil {
+		return err
+	}
+	v.render("home", "My groups", struct {
+		Managed, Joined groupList
+		Page            excerpt[directory.AttentionItem]
+	}{managed, joined, excerptOf(v, items)})
 	return nil
 }
 
@@ -99,4 +106,13 @@ func (v *visit) termsOf(q directory.GroupQuery) ([]directory.Term, error) {
 		return nil, nil
 	}
 	return v.view.Terms()
+}
+
+// AttentionPath returns that of the page on which an item is settled.
+func AttentionPath(item directory.AttentionItem) string {
+	tabs := map[directory.AttentionKind]string{directory.ReviewWaits: "/review", directory.SourceFails: "/sources", directory.AdminsLeft: "/access"}
+	if item.Kind == directory.RequestWaits {
+		return "/requests"
+	}
+	return groupPath(item.Group) + tabs[item.Kind]
 }

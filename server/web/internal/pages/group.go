@@ -76,28 +76,6 @@ func (v *visit) whyPage() error {
 	return nil
 }
 
-func (v *visit) historyPage() error {
-	g, err := v.group()
-	if err != nil {
-		return err
-	}
-	events, err := v.view.History(g.ID)
-	if err != nil {
-		return err
-	}
-	if words := schema.Fold(v.param("q")); words != "" {
-		events = slices.DeleteFunc(events, func(e directory.Event) bool {
-			return !strings.Contains(schema.Fold(e.Author+" "+e.Action+" "+e.Object), words)
-		})
-	}
-	slices.Reverse(events)
-	v.render("history", g.title("History"), struct {
-		*group
-		Page excerpt[directory.Event]
-	}{g, excerptOf(v, events)})
-	return nil
-}
-
 func (v *visit) sourcesPage() error {
 	g, err := v.group()
 	if err != nil {

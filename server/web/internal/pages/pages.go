@@ -75,6 +75,9 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 		"GET /groups/{group}/access":      (*visit).accessPage,
 		"POST /groups/{group}/access":     form((*visit).changeAccess, (*visit).accessPage),
 		"GET /groups/{group}/history":     (*visit).historyPage,
+		"POST /groups/{group}/history":    form((*visit).undo, (*visit).historyPage),
+		"GET /groups/{group}/review":      (*visit).reviewPage,
+		"POST /groups/{group}/review":     form((*visit).review, (*visit).reviewPage),
 		"GET /groups/{group}/settings":    (*visit).settingsPage,
 		"POST /groups/{group}/settings":   form((*visit).changeSettings, (*visit).settingsPage),
 
@@ -90,6 +93,12 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 		"POST /rules/new":           form((*visit).saveRule, (*visit).rulePage),
 		"GET /groups/{group}/rule":  (*visit).rulePage,
 		"POST /groups/{group}/rule": form((*visit).saveRule, (*visit).rulePage),
+
+		"GET /deleted":                   (*visit).deletedPage,
+		"GET /deleted/{group}/{change}":  (*visit).undeletePage,
+		"POST /deleted/{group}/{change}": form((*visit).undelete, (*visit).undeletePage),
+		"GET /people/{netid}/offboard":   (*visit).offboardPage,
+		"POST /people/{netid}/offboard":  form((*visit).offboard, (*visit).offboardPage),
 
 		"GET /jobs":             (*visit).jobsPage,
 		"GET /jobs/{job}/hold":  (*visit).holdPage,

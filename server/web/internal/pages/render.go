@@ -74,6 +74,8 @@ func parseTemplates(zone *time.Location) map[string]*template.Template {
 		"when":       func(t time.Time) string { return t.In(zone).Format("2 Jan 2006, 15:04") },
 		"until":      func(t time.Time) string { return untilText(t.In(zone)) },
 		"age":        age,
+		"days":       func(length string) string { return strings.TrimSuffix(length, "d") },
+		"settledAt":  AttentionPath,
 		"stems":      stems,
 		"wrappable":  wrappable,
 		"sentence":   sentence,

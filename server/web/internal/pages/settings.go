@@ -88,7 +88,7 @@ func (v *visit) changeSettings() error {
 		if err != nil {
 			return err
 		}
-		return v.done("/", "Deleted "+string(g.ID)+".", receipt)
+		return v.done("/deleted", "Deleted "+string(g.ID)+". It can be brought back for 30 days.", receipt)
 	}
 	return unknownAction()
 }
