@@ -123,7 +123,7 @@ func TestOneRosterRecipeTakesNoDelta(t *testing.T) {
 	}
 }
 
-func TestWorkdayRecipe(t *testing.T) {
+func TestWorkdayPeopleRecipe(t *testing.T) {
 	t.Parallel()
 	report := harness.ReadFile(t, "testdata/campuses/workday.json")
 	workday := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
