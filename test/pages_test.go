@@ -1,10 +1,13 @@
 package test
 
 import (
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/chromedp/chromedp"
 
 	"github.com/groupsd/groupsd/internal/campus"
 	"github.com/groupsd/groupsd/test/internal/harness"
@@ -69,10 +72,16 @@ func keepARule(b *browser) {
 func keepAGroup(b *browser) {
 	b.open("/new").fill("name", "seminar").fill("display_name", "Public Health seminar").
 		fill("description", "Who may book the seminar room and read its shared drive.").fits("new").click("#create").says("Created u_rlbob_seminar")
-	b.fill("members", "quiet, emer\nnosuch u_deptxyz_all").click("[value=add]").says("Added 3 members", "Not found: nosuch")
-	b.fill("members", "stud").fill("until", "2099-06-30").click("[value=add]").says("through 30 Jun 2099")
+	b.fill("members", "quiet, emer\nnosuch u_deptxyz_all").click("[value=add]").says("Quinn Okafor").click("#apply").says("Added 3 members", "Not found: nosuch")
+	b.fill("members", "stud").fill("until", "2099-06-30").click("[value=add]").click("#apply").says("through 30 Jun 2099")
+	roster := harness.WriteFile(b.t, filepath.Join(b.t.TempDir(), "roster.csv"), "Name,Role,E-mail\nQuinn,Staff,quiet@example.edu\nZoë,Donor,stud@example.edu\nPaula,Staff,prof@example.edu\nFay,Staff,ferpa@example.edu\n")
+	ask(b, chromedp.SetUploadFiles(b.find("[type=file]"), []string{roster}))
+	b.click("[value=replace]").says("Paula Núñez", "Emil Berg", "Not found: 1", "!Sam Ito").fits("preview")
+	b.fill("action", "add").fill("from", "2098-09-16").click("#again").says("!Emil Berg").click("#apply").says("Starting later", "from 16 Sep 2098")
 	b.click(`[aria-label="Remove quiet"]`).says("quiet is no longer")
-	b.click(`.tabs [href$=sources]`).fill("relation", "requires").enter("#source", "uw_member").says("u_deptxyz_all_temp-users").fits("sources")
+	b.click(`.tabs [href$=sources]`).fill("until", "2099-01-31").fill("grace", "30")
+	ask(b, chromedp.Click(b.find("summary")))
+	b.click("[value=time]").says("Included through 31 Jan 2099, 30 days of grace").fill("relation", "requires").enter("#source", "uw_member").says("u_deptxyz_all_temp-users").fits("sources")
 	b.click(`.tabs a`).says("via u_deptxyz_all").fits("members").click(".shortcut").find("#paste:focus")
 	b.click(`[aria-label="Why is tutor here?"]`).says("tutor is a member", "u_deptxyz_all_temp-users", "added directly").fits("why")
 	b.fill("who", "gone").click("#explain").says("gone is not a member").fits("why-not")

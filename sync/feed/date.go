@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/xlsx"
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
 
 var (

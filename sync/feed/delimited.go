@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/groupsd/groupsd/internal/celltext"
 )
 
 // headerSearch is how many rows may stand above a header.
@@ -37,11 +39,11 @@ func openDelimited(from io.Reader, layout *Layout, config Config) (table, Origin
 		if err != nil {
 			return nil, Origin{}, err
 		}
-		if clean(l.text) == "" {
+		if Clean(l.text) == "" {
 			continue
 		}
 		for _, separator := range []byte(",;\t|") {
-			cells, _ := splitCells(nil, l.text, separator)
+			cells, _ := celltext.Split(nil, l.text, separator)
 			found, all := layout.score(cells)
 			if found > best {
 				best, d.separator, d.width = found, separator, len(cells)
@@ -66,8 +68,8 @@ func (d *delimited) next() (Record, error) {
 	if err != nil {
 		return Record{}, err
 	}
-	var state quoting
-	if d.cells, state = splitCells(d.cells[:0], l.text, d.separator); state == unclosed {
+	var state celltext.Quoting
+	if d.cells, state = celltext.Split(d.cells[:0], l.text, d.separator); state == celltext.Unclosed {
 		if l, err = d.joinLines(l); err != nil {
 			return Record{}, err
 		}
@@ -97,67 +99,13 @@ func (d *delimited) joinLines(row line) (line, error) {
 		text.WriteByte('\n')
 		text.WriteString(l.text)
 		row.unterminated, row.note = l.unterminated, cmp.Or(row.note, l.note)
-		if _, state := splitCells(d.cells[:0], `"`+l.text, d.separator); state == unclosed {
+		if _, state := celltext.Split(d.cells[:0], `"`+l.text, d.separator); state == celltext.Unclosed {
 			continue
 		}
-		var state quoting
-		if d.cells, state = splitCells(d.cells[:0], text.String(), d.separator); state != wellQuoted || len(d.cells) != d.width {
+		var state celltext.Quoting
+		if d.cells, state = celltext.Split(d.cells[:0], text.String(), d.separator); state != celltext.WellQuoted || len(d.cells) != d.width {
 			return line{}, fmt.Errorf("line %d: a quote runs on to line %d, and what it encloses is not one row", row.number, l.number)
 		}
 		return row, nil
-	}
-}
-
-type quoting uint8
-
-const (
-	wellQuoted quoting = iota
-	strayQuote         // text follows a closing quote; the cell is taken as written
-	unclosed
-)
-
-// splitCells appends the cells of text to cells.
-func splitCells(cells []string, text string, separator byte) ([]string, quoting) {
-	state := wellQuoted
-	for {
-		start := 0
-		for start < len(text) && text[start] == ' ' {
-			start++
-		}
-		closing := 0
-		if start < len(text) && text[start] == '"' {
-			if closing = closingQuote(text, start+1); closing < 0 {
-				return append(cells, text[start+1:]), unclosed
-			}
-		}
-		end := closing
-		for end < len(text) && text[end] != separator {
-			end++
-		}
-		switch {
-		case closing == 0:
-			cells = append(cells, text[:end])
-		case strings.TrimSpace(text[closing+1:end]) == "":
-			cells = append(cells, strings.ReplaceAll(text[start+1:closing], `""`, `"`))
-		default:
-			cells, state = append(cells, text[:end]), strayQuote
-		}
-		if end == len(text) {
-			return cells, state
-		}
-		text = text[end+1:]
-	}
-}
-
-func closingQuote(text string, from int) int {
-	for {
-		i := strings.IndexByte(text[from:], '"')
-		if i < 0 {
-			return -1
-		}
-		if from += i + 1; from == len(text) || text[from] != '"' {
-			return from - 1
-		}
-		from++
 	}
 }

@@ -10,7 +10,7 @@ func (r *Row) Ignored() iter.Seq2[string, string] {
 	return func(yield func(string, string) bool) {
 		header := r.scan.origin.Header
 		for at, cell := range r.record.Cells[:min(len(r.record.Cells), len(header))] {
-			if !r.scan.reads(at) && !yield(clean(header[at]), clean(cell)) {
+			if !r.scan.reads(at) && !yield(Clean(header[at]), Clean(cell)) {
 				return
 			}
 		}

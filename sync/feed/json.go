@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/groupsd/groupsd/internal/celltext"
 	"github.com/groupsd/groupsd/sync/feed/internal/jsonrows"
 )
 
@@ -30,7 +31,7 @@ func asJSON(open func() (io.Reader, error), config Config) (jsonrows.Document, b
 		}
 		text := bufio.NewReader(from)
 		start, _ := text.Peek(4) // an error comes again with the next read
-		if charset := chooseEncoding(start, config.Encoding); charset != nil && charset != unicode.UTF8 {
+		if charset := celltext.Encoding(start, config.Encoding); charset != nil && charset != unicode.UTF8 {
 			text = bufio.NewReader(charset.NewDecoder().Reader(text))
 		}
 		if mark, _ := text.Peek(len(byteOrderMark)); string(mark) == byteOrderMark {
@@ -69,13 +70,13 @@ func openJSON(document jsonrows.Document, layout *Layout, config Config) (table,
 			chosen, best = t, found
 		}
 	}
-	j := &jsonTable{table: chosen, cells: make([]string, len(chosen.Columns)), onlyUTF8: chooseEncoding(nil, config.Encoding) == unicode.UTF8}
+	j := &jsonTable{table: chosen, cells: make([]string, len(chosen.Columns)), onlyUTF8: celltext.Encoding(nil, config.Encoding) == unicode.UTF8}
 	if j.records, err = document.Records(chosen); err != nil {
 		return nil, Origin{}, jsonError(err)
 	}
 	origin := Origin{Header: layout.headerOf(chosen.Columns, chosen.Rows), HeaderLine: 1, sparse: true}
 	for i, name := range origin.Header {
-		origin.Header[i], _ = fromWindows1252(name)
+		origin.Header[i], _ = celltext.FromWindows1252(name)
 	}
 	return j, origin, nil
 }
@@ -100,7 +101,7 @@ func (j *jsonTable) next() (Record, error) {
 	err := j.records.Next(func(name, text string) {
 		if !utf8.ValidString(text) {
 			var western bool
-			if text, western = fromWindows1252(text); !western || j.onlyUTF8 {
+			if text, western = celltext.FromWindows1252(text); !western || j.onlyUTF8 {
 				unreadable = errors.New("it is not UTF-8: save the file as that, or name its encoding in feeds.encoding")
 			}
 			record.Note = readAsWindows1252

@@ -9,10 +9,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/groupsd/groupsd/internal/celltext"
 )
 
 var errLongLine = errors.New("it is longer than feeds.max_line_bytes allows")
@@ -41,7 +40,7 @@ func newLineReader(from io.Reader, config Config) *lineReader {
 	start, _ := buffered.Peek(4) // an error comes again with the next read
 	r := &lineReader{limit: config.MaxLineBytes}
 	var text io.Reader = buffered
-	switch charset := chooseEncoding(start, config.Encoding); charset {
+	switch charset := celltext.Encoding(start, config.Encoding); charset {
 	case nil:
 	case unicode.UTF8:
 		r.onlyUTF8 = true
@@ -52,20 +51,6 @@ func newLineReader(from io.Reader, config Config) *lineReader {
 	r.scanner.Buffer(make([]byte, 64<<10), r.limit+len("\r\n"))
 	r.scanner.Split(splitLines)
 	return r
-}
-
-// chooseEncoding returns nil when the text must tell by itself.
-func chooseEncoding(start []byte, configured string) encoding.Encoding {
-	switch {
-	case bytes.HasPrefix(start, []byte("\xef\xbb\xbf")):
-		return nil
-	case bytes.HasPrefix(start, []byte("\xff\xfe")), len(start) == 4 && start[0] != 0 && start[1] == 0 && start[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case bytes.HasPrefix(start, []byte("\xfe\xff")), len(start) == 4 && start[0] == 0 && start[1] != 0 && start[2] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	charset, _ := htmlindex.Get(configured) // nil for "auto"
-	return charset
 }
 
 // splitLines leaves each line its end, so that a missing one shows.
@@ -124,7 +109,7 @@ func (r *lineReader) decode(l *line) error {
 		return errors.New("it is not UTF-8, which feeds.encoding asks for")
 	default:
 		var western bool
-		if l.text, western = fromWindows1252(l.text); !western {
+		if l.text, western = celltext.FromWindows1252(l.text); !western {
 			return errors.New("the text is neither UTF-8 nor Windows-1252: save the file as UTF-8, or name its encoding in feeds.encoding")
 		}
 		l.note = readAsWindows1252
@@ -134,32 +119,6 @@ func (r *lineReader) decode(l *line) error {
 
 const readAsWindows1252 = "text that is not UTF-8 was read as Windows-1252; feeds.encoding can name another encoding"
 
-// foreignRun is more accented letters in a row than a Western word has, and as
-// many bytes as two characters of an East Asian code page.
-const foreignRun = 4
-
-// fromWindows1252 decodes the bytes of s that are not UTF-8, and reports
-// whether the result looks like Western text.
-func fromWindows1252(s string) (text string, western bool) {
-	var b strings.Builder
-	run, decoded := 0, false
-	for len(s) > 0 {
-		r, size := utf8.DecodeRuneInString(s)
-		if r == utf8.RuneError && size == 1 {
-			r, decoded = charmap.Windows1252.DecodeByte(s[0]), true
-		}
-		if run++; r < utf8.RuneSelf {
-			run, decoded = 0, false
-		}
-		if decoded && (run >= foreignRun || r == utf8.RuneError || 0x80 <= r && r < 0xa0) {
-			return "", false
-		}
-		b.WriteRune(r)
-		s = s[size:]
-	}
-	return b.String(), true
-}
-
 // Unicode returns the text of r in UTF-8, whether r holds that or UTF-16.
 func Unicode(r io.Reader) io.Reader {
 	buffered := bufio.NewReader(r)
@@ -167,7 +126,7 @@ func Unicode(r io.Reader) io.Reader {
 	if err != nil {
 		return io.MultiReader(bytes.NewReader(start), failingReader{err})
 	}
-	if charset := chooseEncoding(start, detectEncoding); charset != nil {
+	if charset := celltext.Encoding(start, detectEncoding); charset != nil {
 		return charset.NewDecoder().Reader(buffered)
 	}
 	return buffered

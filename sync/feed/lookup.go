@@ -23,7 +23,7 @@ type index struct {
 
 // indexKey ignores what systems and spreadsheets change in a key: its case and its leading zeros.
 func indexKey(text string) string {
-	if text = strings.ToLower(clean(text)); text == "" {
+	if text = strings.ToLower(Clean(text)); text == "" {
 		return ""
 	}
 	return cmp.Or(strings.TrimLeft(text, "0"), "0")

@@ -238,14 +238,14 @@ func (s *scan) watch(row *Row) {
 // isFurniture recognises what reports put among their rows: the header again,
 // a rule under it, a count of rows, and totals.
 func (s *scan) isFurniture(cells []string) bool {
-	first := clean(cells[0])
+	first := Clean(cells[0])
 	every := func(cells []string, is func(string) bool) bool {
-		return !slices.ContainsFunc(cells, func(cell string) bool { return clean(cell) != "" && !is(clean(cell)) })
+		return !slices.ContainsFunc(cells, func(cell string) bool { return Clean(cell) != "" && !is(Clean(cell)) })
 	}
 	switch {
 	case first == "":
 		return false
-	case first == clean(s.origin.Header[0]):
+	case first == Clean(s.origin.Header[0]):
 		_, all := s.layout.score(cells)
 		return all
 	case first[0] == '-' || first[0] == '=':
@@ -270,7 +270,7 @@ func isTotalLabel(cell string) bool {
 // filled returns the number of cells up to the last that is not blank.
 func filled(cells []string) int {
 	n := len(cells)
-	for n > 0 && clean(cells[n-1]) == "" {
+	for n > 0 && Clean(cells[n-1]) == "" {
 		n--
 	}
 	return n

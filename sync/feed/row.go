@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/groupsd/groupsd/internal/xlsx"
 	"github.com/groupsd/groupsd/schema"
-	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
 
 // Row is the row being visited. A method that cannot read its cell marks the
@@ -61,7 +61,7 @@ func (r *Row) Columns() []string {
 func (r *Row) Cells() iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for _, cell := range r.record.Cells {
-			if !yield(clean(cell)) {
+			if !yield(Clean(cell)) {
 				return
 			}
 		}
@@ -156,7 +156,7 @@ func cellAt(cells []string, at int) string {
 	if at < 0 || at >= len(cells) {
 		return ""
 	}
-	return clean(cells[at])
+	return Clean(cells[at])
 }
 
 // Text returns a cell trimmed, on one line and in NFC; "" for a database's NULL, or if

@@ -71,11 +71,11 @@ func (s *Sample) begin(scan *scan) {
 			written := scan.layout.recipe.computed[c.at-firstComputed].column
 			s.Columns = append(s.Columns, SampleColumn{c.name, scan.reader.Config.Compute[s.Feed][written], true})
 		case c.at >= 0:
-			s.Columns = append(s.Columns, SampleColumn{Name: c.name, From: clean(scan.origin.Header[c.at])})
+			s.Columns = append(s.Columns, SampleColumn{Name: c.name, From: Clean(scan.origin.Header[c.at])})
 		}
 	}
 	for at, name := range scan.origin.Header {
-		if !scan.reads(at) && clean(name) != "" {
+		if !scan.reads(at) && Clean(name) != "" {
 			s.Ignored = append(s.Ignored, snakeCase(name))
 		}
 	}

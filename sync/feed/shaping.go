@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/xlsx"
 	"github.com/groupsd/groupsd/sync/feed/internal/formula"
-	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
 )
 
 // firstComputed is the place of the first computed column, beyond the cells of any row.
@@ -174,7 +174,7 @@ func (s *shaper) cell(i int) value {
 	o.made = value{}
 	text, err := o.step.Text(o)
 	v := o.made
-	switch v.text, v.err = clean(text), err; {
+	switch v.text, v.err = Clean(text), err; {
 	case err != nil:
 		v.text = failedCell
 	case v.text == "" && v.null: // an unknown suppression code must not become an empty one

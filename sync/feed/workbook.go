@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
+	"github.com/groupsd/groupsd/internal/xlsx"
 )
 
 // openWorkbook reads the one visible sheet that has the required columns.

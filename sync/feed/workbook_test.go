@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/groupsd/groupsd/sync/feed/internal/xlsx"
+	"github.com/groupsd/groupsd/internal/xlsx"
 )
 
 const (

@@ -2,6 +2,7 @@ package overtime
 
 import (
 	"fmt"
+	"net/url"
 	"time"
 
 	"github.com/go-ldap/ldap/v3"
@@ -89,6 +90,9 @@ func (w *twins) aboutPerson(caller, netid, id string) (q questions) {
 	if !isApp(caller) {
 		q.add("why", page(caller, nil, "/groups/%s/why?who=%s", id, netid))
 		q.add("person", page(caller, nil, "/people/%s", netid), page(caller, nil, "/people?q=%s", netid), page(caller, nil, "/groups?q=%s", netid))
+		// A NetID as such is left out: a manager who types one learns that it exists.
+		rows := url.Values{"action": {w.sample.of("add", "remove", "replace")}, "members": {fmt.Sprintf("cat\tSomeone <%s@example.edu>\n\tmax@example.edu", netid)}, "column": {w.sample.of("", "2")}}
+		q.add("preview of a list", page(caller, rows, "/groups/%s/list", id))
 		q.add("find a member", page(caller, nil, "/groups/%s?q=%s", id, netid))
 	}
 	if caller == mailer {

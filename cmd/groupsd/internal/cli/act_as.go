@@ -20,8 +20,12 @@ type viewFunc = func(s *session, view *directory.View, args []string) error
 // onView is like [invocation.onSite] for a command that can act with another's
 // rights. It adds --as to cmd.
 func (inv *invocation) onView(cmd *cobra.Command, body viewFunc) runFunc {
+	return inv.onSite(withView(cmd, body))
+}
+
+func withView(cmd *cobra.Command, body viewFunc) siteFunc {
 	as := cmd.Flags().String("as", "", "act with the rights of this `NETID` or app:NAME, not as a service administrator")
-	return inv.onSite(func(s *session, args []string) error {
+	return func(s *session, args []string) error {
 		// An empty --as, as from an unset shell variable, must not mean the administrator.
 		if !cmd.Flags().Changed("as") {
 			return body(s, s.operator(), args)
@@ -35,7 +39,7 @@ func (inv *invocation) onView(cmd *cobra.Command, body viewFunc) runFunc {
 			return fmt.Errorf("--as: %w", err)
 		}
 		return body(s, s.site.Directory.View(caller), args)
-	})
+	}
 }
 
 // groupFunc is like [viewFunc]. Its args are those after the group's ID.
@@ -43,13 +47,17 @@ type groupFunc = func(s *session, view *directory.View, id schema.GroupID, args 
 
 // onGroup is like onView for a command whose first argument is a group's ID or URN.
 func (inv *invocation) onGroup(cmd *cobra.Command, body groupFunc) runFunc {
-	return inv.onView(cmd, func(s *session, view *directory.View, args []string) error {
+	return inv.onView(cmd, withGroup(body))
+}
+
+func withGroup(body groupFunc) viewFunc {
+	return func(s *session, view *directory.View, args []string) error {
 		id, err := s.config.Site().ParseGroup(args[0])
 		if err != nil {
 			return err
 		}
 		return body(s, view, id, args[1:])
-	})
+	}
 }
 
 // parseSubject reads a NetID or app:NAME.

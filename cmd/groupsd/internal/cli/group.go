@@ -24,7 +24,7 @@ NetID, app:NAME or group:ID.`,
 		groupListCommand(inv), groupShowCommand(inv),
 		groupCreateCommand(inv), groupSetCommand(inv), groupRenameCommand(inv), groupDeleteCommand(inv),
 		groupUndeleteCommand(inv), groupReviewCommand(inv), groupCutCommand(inv),
-		groupAddCommand(inv), groupRemoveCommand(inv), groupGrantCommand(inv), groupRevokeCommand(inv),
+		groupAddCommand(inv), groupRemoveCommand(inv), groupReplaceCommand(inv), groupGrantCommand(inv), groupRevokeCommand(inv),
 	)
 	return cmd
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,14 +23,15 @@ or group:ID. Adding one who is already there replaces that membership's end.`,
   groupsd group add uw_pavesci_lab visitor --until 2027-06-30
   groupsd group add uw_pavesci_lab group:course_2027win-cee320a --follow
   groupsd group add uw_pavesci_lab newhire --from 2027-09-16
-  groupsd group add uw_pavesci_lab group:uw_pavesci_staff --grace 30d`,
-		Args: cobra.MinimumNArgs(2),
+  groupsd group add uw_pavesci_lab group:uw_pavesci_staff --grace 30d
+  groupsd group add uw_pavesci_lab --file roster.xlsx --dry-run`,
 	}
 	until := cmd.Flags().String("until", "", "end these memberships at this `TIME`: RFC 3339, or a date for the end of that day")
 	from := cmd.Flags().String("from", "", "start these memberships at this `TIME`: RFC 3339, or a date for the start of that day")
 	grace := cmd.Flags().String("grace", "", "keep those who leave these groups for this `LENGTH` of time, such as 30d; 0 stops that")
-	follow := followFlag(cmd)
-	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
+	follow, file := followFlag(cmd), listFileFlags(cmd)
+	cmd.MarkFlagsMutuallyExclusive("follow", "file")
+	cmd.RunE = file.onGroup(inv, func(s *session, view *directory.View, id schema.GroupID, args []string) (err error) {
 		edit := directory.Edit{Follow: follow()}
 		if cmd.Flags().Changed("until") {
 			if edit.Until, _, err = schema.ParseMoment(*until, s.config.Location()); err != nil {
@@ -46,6 +48,9 @@ or group:ID. Adding one who is already there replaces that membership's end.`,
 			if *edit.Grace, err = span.Parse(*grace); err != nil {
 				return usageErrorf("--grace: %w", err)
 			}
+		}
+		if file.given() {
+			return file.run(s, view, id, directory.AddList, edit)
 		}
 		if edit.Add, err = parseEach(args, s.config.Site().ParseMember); err != nil {
 			return err
@@ -73,14 +78,20 @@ func groupRemoveCommand(inv *invocation) *cobra.Command {
 		Short:   "Remove direct members or nested groups",
 		Long:    "Remove direct members or nested groups. That also ends a later start or a grace.",
 		Example: "  groupsd group remove u_rlbob_friends ann group:u_rlbob_family --as rlbob",
-		Args:    cobra.MinimumNArgs(2),
 	}
-	cmd.RunE = inv.onGroup(cmd, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
+	file := listFileFlags(cmd)
+	cmd.RunE = file.onGroup(inv, func(s *session, view *directory.View, id schema.GroupID, args []string) error {
+		if file.given() {
+			return file.run(s, view, id, directory.RemoveList, directory.Edit{})
+		}
 		members, err := parseEach(args, s.config.Site().ParseMember)
 		if err != nil {
 			return err
 		}
 		receipt, err := view.EditGroup(s.ctx, id, directory.Edit{Remove: members})
+		if members = slices.DeleteFunc(members, func(m schema.Member) bool { return slices.Contains(receipt.Absent, m) }); len(members) == 0 {
+			return s.confirm(receipt, err, "nothing was removed from %s", id)
+		}
 		return s.confirm(receipt, err, "the direct members of %s no longer include %s", id, nameFew(members))
 	})
 	return cmd

@@ -37,7 +37,7 @@ func (d *draft) planMembers(g *store.Group, e *Edit, c *store.GroupChange) error
 		if err := d.refuseNamesake(m, func(other schema.Member) bool { return manages && d.IsDirect(g, other) }); err != nil {
 			return err
 		}
-		d.Warn("%s was not a direct member of %s", m, g.ID)
+		d.WarnAbsent(m, g.ID)
 	}
 	for _, m := range e.Add {
 		err := d.checkRecipient(m)

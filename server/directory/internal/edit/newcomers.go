@@ -34,16 +34,21 @@ func (v Editor) Sift(id schema.GroupID, members []schema.Member) ([]Newcomer, er
 	}
 	kinds := make([]Newcomer, len(members))
 	for i, m := range members {
-		switch {
-		case m.Kind == schema.AnyoneMember || v.NeedNamed(m) != nil:
-			kinds[i] = Unknown
-		case v.IsDirect(g, m):
-			kinds[i] = AlreadyIn
-		case v.seenOutside(g, v.Snap.Named(m)):
-			kinds[i] = Ineligible
-		}
+		kinds[i] = v.sift(g, m)
 	}
 	return kinds, nil
+}
+
+func (v Editor) sift(g *store.Group, m schema.Member) Newcomer {
+	switch {
+	case m.Kind == schema.AnyoneMember || v.NeedNamed(m) != nil:
+		return Unknown
+	case v.IsDirect(g, m):
+		return AlreadyIn
+	case v.seenOutside(g, v.Snap.Named(m)):
+		return Ineligible
+	}
+	return Welcome
 }
 
 // seenOutside is false for a hidden person, who is thus neither kept out nor told of.

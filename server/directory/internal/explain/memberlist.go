@@ -25,6 +25,7 @@ type Listed struct {
 	Name    string // empty for an application, and for a person whose name is withheld
 	Direct  bool
 	Through []schema.GroupID // the nested groups in which the caller finds them
+	InGrace bool             // has left a nested group, and is kept for a time
 }
 
 // MemberQuery asks for a page of a group's people and applications, in order of NetID.
@@ -164,6 +165,7 @@ func (v Reader) describer(g *store.Group) func(*store.Subject) Listed {
 			Membership: v.membership(g, s),
 			Name:       v.shownName(s), Direct: g.Direct.Has(s.Num) || g.Suspended.Has(s.Num),
 		}
+		listed.InGrace = g.Staying.Has(s.Num) && v.MayView(g) && v.KnowsPlace(s, g, policy.Unnamed)
 		for i := range ways {
 			if w := &ways[i]; w.members.Has(s.Num) && w.Shows(s) {
 				listed.Through = append(listed.Through, w.ID)

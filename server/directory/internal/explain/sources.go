@@ -1,6 +1,8 @@
 package explain
 
 import (
+	"time"
+
 	"github.com/groupsd/groupsd/internal/period"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/store"
@@ -26,6 +28,9 @@ type Makeup struct {
 	Relation Relation // to the group above; empty at the top
 	// Gone, Cut and Follows are as in a [Source].
 	Gone, Cut, Follows bool
+	// Until and Grace are those of a nesting.
+	Until time.Time
+	Grace time.Duration
 	// Periodic marks a group of one biennium or term, which a link can follow.
 	Periodic bool
 	// Members counts those who are listed for the caller, if Counted.
@@ -60,7 +65,9 @@ func (v Reader) Makeup(id schema.GroupID) (*Makeup, error) {
 					continue
 				}
 				next := pending{v.makeupNode(v.Snap.Group(n), relation), v.Snap.Group(n)}
-				next.node.Follows = g.Follow.Has(n)
+				if next.node.Follows = g.Follow.Has(n); relation == Includes {
+					next.node.Until, next.node.Grace = g.Until(store.Holder{Group: n}).Time(), g.GraceOf(n)
+				}
 				node.Sources, queue = append(node.Sources, next.node), append(queue, next)
 			}
 		}

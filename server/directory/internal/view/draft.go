@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
 	"github.com/groupsd/groupsd/store"
 )
@@ -12,6 +13,8 @@ import (
 // Receipt tells of a change that was made.
 type Receipt struct {
 	Warnings []string `json:"warnings,omitempty"`
+	// Absent holds those who were to be removed, and were not there. Each has a warning.
+	Absent []schema.Member `json:"-"`
 }
 
 // Draft is a change being planned.
@@ -33,13 +36,17 @@ func (v *View) Update(ctx context.Context, plan func(*Draft) error) (Receipt, er
 		}
 		return &d.Change, plan(d)
 	})
-	if cycle, ok := errors.AsType[*store.CycleError](err); ok {
-		return Receipt{}, refusal.New(refusal.ConstraintViolation, "%v", cycle)
-	}
 	if err != nil {
-		return Receipt{}, err
+		return Receipt{}, asRefusal(err)
 	}
 	return d.receipt, nil
+}
+
+func asRefusal(err error) error {
+	if cycle, ok := errors.AsType[*store.CycleError](err); ok {
+		return refusal.New(refusal.ConstraintViolation, "%v", cycle)
+	}
+	return err
 }
 
 // Preview returns the caller's view of the state that the change so far would give.
@@ -59,6 +66,12 @@ func (d *Draft) Warn(format string, args ...any) {
 	d.receipt.Warnings = append(d.receipt.Warnings, fmt.Sprintf(format, args...))
 }
 
+// WarnAbsent tells that there was nothing to remove.
+func (d *Draft) WarnAbsent(m schema.Member, id schema.GroupID) {
+	d.Warn("%s was not a direct member of %s", m, id)
+	d.receipt.Absent = append(d.receipt.Absent, m)
+}
+
 // Rehearse plans a change on v, and makes none.
 func (v *View) Rehearse(plan func(*Draft) error) (Receipt, error) {
 	d := &Draft{Start: v, Change: store.ChangeSet{Author: v.Author()}}
@@ -66,7 +79,7 @@ func (v *View) Rehearse(plan func(*Draft) error) (Receipt, error) {
 		return Receipt{}, err
 	}
 	err := plan(d)
-	return d.receipt, err
+	return d.receipt, asRefusal(err)
 }
 
 // Attempt runs part of a plan, and takes back what that did to the groups and the warnings if it fails.

@@ -60,6 +60,7 @@ func routes() map[string]handler {
 		"DELETE /group/{group}/member/{members}":        (*call).removeMembers,
 		"GET /group/{group}/effective_member":           at(directory.Effective, (*call).listMembers),
 		"GET /group/{group}/effective_member/{members}": at(directory.Effective, (*call).findMembers),
+		"POST /group/{group}/list":                      (*call).postList,
 		"GET /group/{group}/history":                    (*call).history,
 		"GET /group/{group}/affiliate/{name}":           (*call).getAffiliate,
 		"PUT /group/{group}/affiliate/{name}":           (*call).putAffiliate,

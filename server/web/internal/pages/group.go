@@ -2,9 +2,11 @@ package pages
 
 import (
 	"cmp"
+	"net/http"
 	"slices"
 	"strings"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web/internal/refusal"
@@ -41,6 +43,9 @@ func (v *visit) edit(g *group, e directory.Edit, message string) error {
 	receipt, err := v.view.EditGroup(v.Context(), g.ID, e)
 	if err != nil {
 		return err
+	}
+	if len(receipt.Absent) > 0 {
+		return refusal.New(http.StatusBadRequest, "Nothing was changed: %s is not a direct member.", receipt.Absent[0])
 	}
 	return v.done(v.URL.RequestURI(), message, receipt)
 }
@@ -121,6 +126,8 @@ func (v *visit) changeSources() error {
 		}
 	}
 	switch relation := directory.Relation(v.field("relation")); {
+	case relation != directory.Includes && v.field("until")+v.field("grace") != "":
+		return refusal.New(http.StatusBadRequest, "only a group that is included can have a last day or a grace")
 	case relation == directory.Requires:
 		e.Require, e.Unrequire = add, drop
 	case relation == directory.Excludes:
@@ -131,9 +138,29 @@ func (v *visit) changeSources() error {
 		e.Remove = []schema.Member{id.Member()}
 	default:
 		e.Add = []schema.Member{id.Member()}
-		if at := slices.IndexFunc(g.Nested, func(s directory.Source) bool { return s.ID == id }); at >= 0 && e.Follow != nil {
-			e.Until = g.Nested[at].Until
+		if err := v.timeNesting(g, id, &e); err != nil {
+			return err
+		}
+		if v.field("action") == "time" {
+			message = "Saved."
 		}
 	}
 	return v.edit(g, e, message)
+}
+
+// timeNesting reads the last day and the grace of a nesting. What the form left as it was keeps its exact value.
+func (v *visit) timeNesting(g *group, id schema.GroupID, e *directory.Edit) (err error) {
+	_, e.Until, e.Grace, err = v.times()
+	at := slices.IndexFunc(g.Nested, func(s directory.Source) bool { return s.ID == id })
+	if at < 0 {
+		return err
+	}
+	was := g.Nested[at]
+	if e.Follow != nil && e.Until.IsZero() || v.field("until") == lastDay(was.Until, v.Location) {
+		e.Until = was.Until
+	}
+	if grace, errNone := span.Parse(was.Grace); errNone == nil && e.Grace != nil && graceDays(*e.Grace) == graceDays(grace) {
+		e.Grace = nil
+	}
+	return err
 }

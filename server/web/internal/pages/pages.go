@@ -3,7 +3,9 @@ package pages
 
 import (
 	"cmp"
+	"errors"
 	"html/template"
+	"math"
 	"net/http"
 	"net/url"
 	"time"
@@ -68,6 +70,8 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 
 		"GET /groups/{group}":             (*visit).membersPage,
 		"POST /groups/{group}":            form((*visit).changeMembers, (*visit).membersPage),
+		"GET /groups/{group}/list":        (*visit).backToMembers,
+		"POST /groups/{group}/list":       form((*visit).submitList, (*visit).membersPage),
 		"GET /groups/{group}/members.csv": (*visit).exportMembers,
 		"GET /groups/{group}/why":         (*visit).whyPage,
 		"GET /groups/{group}/sources":     (*visit).sourcesPage,
@@ -138,7 +142,8 @@ func signedIn(h handler) handler {
 			return v.redirect("/signin?" + url.Values{"next": {v.URL.RequestURI()}}.Encode())
 		}
 		if v.Method == http.MethodPost {
-			if err := v.ParseForm(); err != nil {
+			// The body is bounded already, so no upload goes to disk. A plain form's fault comes only from ParseForm.
+			if err := cmp.Or(v.ParseForm(), v.ParseMultipartForm(math.MaxInt32)); err != nil && !errors.Is(err, http.ErrNotMultipart) {
 				return refusal.BadInput(err)
 			}
 			if !signin.Same(v.session.Token, v.field("token")) {

@@ -73,6 +73,10 @@ func parseTemplates(zone *time.Location) map[string]*template.Template {
 		"add":        func(a, b int) int { return a + b },
 		"when":       func(t time.Time) string { return t.In(zone).Format("2 Jan 2006, 15:04") },
 		"until":      func(t time.Time) string { return untilText(t.In(zone)) },
+		"from":       func(t time.Time) string { return fromText(t.In(zone)) },
+		"lastDay":    func(t time.Time) string { return lastDay(t, zone) },
+		"grace":      graceText,
+		"graceDays":  graceDays,
 		"age":        age,
 		"days":       func(length string) string { return strings.TrimSuffix(length, "d") },
 		"settledAt":  AttentionPath,
@@ -139,7 +143,7 @@ func untilText(t time.Time) string {
 func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
 	switch first {
-	case "the", "a", "an", "you", "only", "there", "this", "too", "to", "type", "it", "at", "not", "none":
+	case "the", "a", "an", "you", "only", "there", "this", "too", "to", "type", "it", "at", "not", "none", "give":
 		return strings.ToUpper(text[:1]) + text[1:]
 	}
 	return text
