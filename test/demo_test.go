@@ -18,7 +18,7 @@ var (
 	apacheBlock = regexp.MustCompile(`Their password is (\S+)\s+((?s:<Location.*</Location>))`)
 )
 
-// startDemo runs groupsd demo until the test ends, and waits for its whole tour.
+// startDemo runs groupsd demo until the test ends, and waits for its screen.
 func startDemo(t *testing.T, site *harness.Site, args ...string) *harness.Process {
 	t.Helper()
 	demo := harness.Start(t, site.Command(harness.Binary(t), append([]string{"demo"}, args...)...))
@@ -58,7 +58,17 @@ func TestDemoTourIsTrue(t *testing.T) {
 	t.Parallel()
 	site := harness.EmptySite(t)
 	site.Dir = filepath.Join(site.WorkDir, "it's here")
-	tour := startDemo(t, site, "--people", "400").Stdout()
+	screen := startDemo(t, site, "--people", "400").Stdout()
+	lines := strings.Split(screen, "\n")
+	if len(lines) > 24 || !strings.Contains(lines[1], "Open https://") {
+		t.Errorf("the logins do not head one screen:\n%s", screen)
+	}
+	tour := site.Shell(lines[slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, " demo tour ") })]).Want(0).Stdout
+	for _, featured := range pastedLine.FindAllString(screen, -1) {
+		if !strings.Contains(tour, featured) {
+			t.Errorf("the tour, whose commands are run, lacks %q", featured)
+		}
+	}
 	pasted := pasteTour(t, site, tour)
 
 	for _, c := range []struct{ remark, attribute, want string }{
@@ -78,6 +88,9 @@ func TestDemoTourIsTrue(t *testing.T) {
 	pasted("People see their own groups").Says("uw_students")
 	pasted("An application can bind").Says(harness.AppDN("mail.example.edu"))
 	pasted("Why is emer").Says("uw_employee")
+	pasted("What waits for rlbob").Says("1 request waits").Says("its review is due")
+	pasted("Who asks").Says("front office")
+	pasted("Whom is there to confirm").Says("prof")
 	pasted("Who changed what").Says("rlbob")
 
 	block := apacheBlock.FindStringSubmatch(tour)

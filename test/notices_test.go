@@ -14,7 +14,7 @@ import (
 
 func TestDigestsThroughPostfix(t *testing.T) {
 	t.Parallel()
-	site := harness.NewSite(t)
+	site := harness.SampleSite(t)
 	const name = `Paula", <stud@example.edu>, "Bcc: Núñez`
 	feed := site.Path("feeds/people.csv")
 	harness.WriteFile(t, feed, strings.Replace(harness.ReadFile(t, feed), ",Paula,Núñez,", `,"Paula"", <stud@example.edu>,","""Bcc: Núñez",`, 1))
@@ -28,8 +28,8 @@ func TestDigestsThroughPostfix(t *testing.T) {
 	site.Run("group", "set", "u_staff_late", "--as", "staff", "--review-every", "1ns", "--review-deadline", "1ns")
 
 	postfix := harness.StartPostfix(t, nil, "prof", "stud", "tutor", "ferpa", "staff")
-	settings := site.Path("groupsd.toml")
-	harness.WriteFile(t, settings, harness.ReadFile(t, settings)+site.Recipe("operations.md", "Notices", "toml", "smtp.example.edu:25", postfix.Addr()))
+	site.Configure("notices.smtp", postfix.Addr())
+	site.Configure("notices.url", "https://127.0.0.1:8443") // only written into links
 	for range 2 {
 		server := site.Serve()
 		server.Await("the digests", func() bool { return strings.Contains(server.Stderr(), "looked for digests") })
@@ -50,7 +50,7 @@ func TestDigestsThroughPostfix(t *testing.T) {
 	body, err := io.ReadAll(quotedprintable.NewReader(message.Body))
 	mustDo(t, err)
 	for text, want := range map[string]bool{
-		"1 request waits": true, "https://groups.example.edu/groups/u_prof_lab/review": true, "1 membership ends": true,
+		"1 request waits": true, "https://127.0.0.1:8443/groups/u_prof_lab/review": true, "1 membership ends": true,
 		"tutor": false, "stud": false, "private": false,
 	} {
 		if strings.Contains(string(body), text) != want {

@@ -28,7 +28,8 @@ func TestPagesInChromium(t *testing.T) {
 
 	b.open("/").fill("netid", "rlbob").enter("[name=password]", "guess").says("password is wrong").fits("signin")
 	signIn("rlbob")
-	b.says("u_rlbob_friends", "!Jobs").fits("home")
+	b.says("u_rlbob_friends", "Needs your attention", "!Jobs").fits("home")
+	lookAfterAGroup(b)
 	findGroups(b, course)
 	keepAGroup(b)
 	useReports(b)
@@ -89,11 +90,19 @@ func keepAGroup(b *browser) {
 	b.click(`[aria-label="Take the admin role from rlbob"]`).says("last admin")
 	b.click(`.tabs [href$=history]`).says("delete member quiet", "grant updater prof").fits("history")
 	b.click(`.tabs [href$=settings]`).fits("settings").fill("new_id", "u_rlbob_talks").click("[value=rename]").says("Renamed")
-	b.click(`.tabs [href$=settings]`).enter("[name=confirm]", "u_rlbob_talks").says("Deleted u_rlbob_talks")
+	b.click(`.tabs [href$=settings]`).enter("[name=confirm]", "u_rlbob_talks").says("Deleted u_rlbob_talks").fits("deleted")
+	b.click(`[href^="/deleted/u_rlbob_talks"]`).says("delete u_rlbob_talks").fits("undelete").click(".primary").says("Brought back u_rlbob_talks")
 
 	for _, role := range []string{"optin", "optout"} {
 		b.open("/groups/u_rlbob_friends/access").fill("role", role).enter("#holder", "anyone").says("anyone now has")
 	}
+}
+
+func lookAfterAGroup(b *browser) {
+	b.click(`.attention [href$=review]`).says("Paula Núñez").fits("review").click("[value=confirm]").says("rlbob confirmed 4 members")
+	b.open("/people/prof").click(`[href$=offboard]`).says("u_rlbob_friends", "membership").fits("offboard")
+	b.click("#offboard").says("Offboarded prof").click("[name=undo]").says("Undone", "u_rlbob_friends")
+	b.open("/groups/u_rlbob_friends/history").click("[name=undo]").says("Undone").click("[name=undo]").says("Undone")
 }
 
 func useReports(b *browser) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,8 +26,8 @@ func Demo(inv *invocation) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Invent a campus, serve it, and print commands to try",
-		Long: `Invent a campus around today's date, sync it, serve it, and print commands to
-paste. It takes the flags of serve.
+		Long: `Invent a campus around today's date, sync it, serve it, and print logins and
+commands to paste; 'groupsd demo tour' prints more. It takes the flags of serve.
 
 Unless --dir or $GROUPSD_DIR names a folder, the data goes in ./` + demoFolder + `, or
 with --people N in ./` + demoFolder + `-N. A second run reuses it; delete the folder to
@@ -37,6 +38,18 @@ start afresh. The demo never touches a data folder that it did not make.`,
 	}
 	people := cmd.Flags().Int("people", demoPeople, "the `number` of people; 300000 is a full-size campus")
 	addServeFlags(cmd)
+	cmd.AddCommand(&cobra.Command{
+		Use:     "tour",
+		Short:   "Print all the commands to try on a running demo",
+		Example: "  groupsd demo tour",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			inv.dirFlag = inv.dirOr(demoFolder)
+			tour, err := demo.ReadTour(inv.dir())
+			inv.print(tour)
+			return cmp.Or(err, inv.outputErr)
+		},
+	})
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *people < campus.MinPeople || *people > campus.MaxPeople {
 			return usageErrorf("--people must be from %d to %d", campus.MinPeople, campus.MaxPeople)
@@ -76,7 +89,7 @@ func (inv *invocation) printTour(d *demo.Demo, server *daemon.Server) error {
 		return err
 	}
 	inv.print(tour + "\n")
-	inv.linef("Serving %s on %s. Paste the lines above into another terminal; Ctrl-C stops.", server.Config.Site().Base(), d.URL("ldap"))
+	inv.linef("Serving %s on %s. Paste commands into another terminal; Ctrl-C stops.", server.Config.Site().Base(), d.URL("ldap"))
 	return inv.outputErr
 }
 

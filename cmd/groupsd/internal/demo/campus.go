@@ -32,9 +32,9 @@ func showCampus(d *Demo) {
 	}
 
 	d.heading("Who is in CSE 142? It depends on who asks")
-	d.paste("A student in the class gets the roster, less those who asked for privacy, such as ferpa and mailonly.",
+	d.feature("A student in the class gets the roster, less those who asked for privacy.",
 		d.ldapsearch(student, course, "displayName", "member"))
-	d.paste("An employee gets the group, but no members.", d.ldapsearch(employee, course, "displayName", "member"))
+	d.feature("An employee gets the group, but no members.", d.ldapsearch(employee, course, "displayName", "member"))
 	d.paste("An application, here a mail system that may read courses, gets mailonly (code 201) too, but not ferpa (code 200).",
 		d.ldapsearch(mail, course, "displayName", "member"))
 

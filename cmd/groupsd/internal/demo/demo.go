@@ -23,7 +23,7 @@ const domain = "example.edu"
 // its data and adds to the tour. It is called on every start, and does what must
 // happen only once through [Demo.once].
 func sections() []func(*Demo) {
-	return []func(*Demo){showCampus, showSelfService, showEvents, showWorkforce, showWeb, showApache}
+	return []func(*Demo){showCampus, showSelfService, showUpkeep, showEvents, showWorkforce, showWeb, showApache}
 }
 
 // Options say what campus to invent, and how to act on it.
@@ -45,7 +45,8 @@ type Demo struct {
 	brokerURL string // of the embedded NATS server, if there is one
 
 	server *daemon.Server
-	tour   strings.Builder
+	// tour is the whole of it. logins and sample are the parts that the first screen has.
+	tour, logins, sample strings.Builder
 	err    error
 }
 
@@ -80,8 +81,8 @@ func (d *Demo) create(ctx context.Context) error {
 	return d.journal.save(d.dir)
 }
 
-// Tour makes the sample data on a server that is listening for LDAP, and returns
-// the text to show. The server's stopping interrupts it.
+// Tour makes the sample data on a server that is listening for LDAP, and returns one
+// screen to show. The rest is for [ReadTour]. The server's stopping interrupts it.
 func (d *Demo) Tour(server *daemon.Server) (string, error) {
 	d.server = server
 	for _, show := range sections() {
@@ -89,7 +90,19 @@ func (d *Demo) Tour(server *daemon.Server) (string, error) {
 			return "", d.err
 		}
 	}
-	return d.tour.String(), nil
+	screen := fmt.Sprintf("%s%s\nThe whole tour adds applications, live enrollment, workforce data, the API and Apache:\n%s\n", &d.logins, &d.sample, d.groupsd("demo", "tour"))
+	return screen, os.WriteFile(filepath.Join(d.dir, tourFile), []byte(d.tour.String()), 0o600)
+}
+
+const tourFile = "tour.txt"
+
+// ReadTour returns the whole tour of the demo that last started in dir.
+func ReadTour(dir string) (string, error) {
+	text, err := os.ReadFile(filepath.Join(dir, tourFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("no demo has run in %s; start one with 'groupsd demo', or name its folder with --dir", dir)
+	}
+	return string(text), err
 }
 
 // once does a step unless an earlier start has, and returns what it gave then.

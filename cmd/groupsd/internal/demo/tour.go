@@ -61,6 +61,12 @@ func (d *Demo) paste(remark, command string) {
 	fmt.Fprintf(&d.tour, "\n# %s\n%s\n", remark, command)
 }
 
+// feature is like paste, for a command that the first screen has too.
+func (d *Demo) feature(remark, command string) {
+	d.paste(remark, command)
+	fmt.Fprintf(&d.sample, "\n# %s\n%s\n", remark, command)
+}
+
 // ldapsearch returns a search to paste.
 func (d *Demo) ldapsearch(as login, base string, args ...string) string {
 	return harmless.Shell("ldapsearch", "-LLL", "-x", "-H", d.URL("ldap"), "-D", as.dn, "-w", as.password, "-b", base) + " " + harmless.Shell(args...)

@@ -12,8 +12,7 @@ import (
 const pagesText = `
 Open %s and sign in with the password %s
 The certificate is the demo's own, so the browser will ask you to accept it.
-
-    %-6s an employee, who keeps u_deptxyz_all
+    %-6s an employee, whom a request and a review are waiting for
     %-6s a student in CSE 142
     %-6s a service administrator, who also sees the jobs
 `
@@ -27,8 +26,8 @@ func showWeb(d *Demo) {
 		d.person(netid)
 	}
 	d.run("group", "add", string(schema.Admins), campus.NoAddress)
-	d.heading("The pages and the REST API")
-	fmt.Fprintf(&d.tour, pagesText, d.URL("https"), d.journal.Password, campus.Employee, campus.Student, campus.NoAddress)
+	d.heading("The REST API")
+	fmt.Fprintf(&d.logins, pagesText, d.URL("https"), d.journal.Password, campus.Employee, campus.Student, campus.NoAddress)
 
 	name := "portal." + domain
 	portal := d.app(name, schema.ActAs)
