@@ -19,6 +19,8 @@ type Deleted struct {
 	// Deletion is the change that deleted it.
 	Deletion Change
 	Uses     []Use
+	// Stems are the groups that it stood under. Their names may have passed to others.
+	Stems Groups
 }
 
 // The archive's keys for a deleted group and for its roster start with these.
@@ -34,6 +36,7 @@ func deletedKey(prefix string, id schema.GroupID, seq uint64) []byte {
 func (h *header) describeDeleted(c *wire.Codec, d *Deleted) {
 	d.Deletion.describe(c)
 	wire.List(c, &d.Uses, describeUse)
+	wire.Set(c, &d.Stems)
 	wire.Int(c, &d.Num)
 	wire.Set(c, &d.Effective)
 	h.describeGroup(c, d.Group)
@@ -45,7 +48,7 @@ func (d *draft) persistDeleted(w *writer, n GroupNum) {
 	if before == nil || before.Gone || before.revivable() || after != nil && !after.Gone {
 		return
 	}
-	kept := Deleted{new(*before), d.entry.Change, d.old.UsesOf(n)}
+	kept := Deleted{new(*before), d.entry.Change, d.old.UsesOf(n), d.old.StemsOf(before.ID)}
 	if !slices.ContainsFunc(before.Grants, func(grant Grant) bool { return grant.Group == n && grant.Role == schema.Admin }) {
 		kept.Effective = Subjects{}
 	}

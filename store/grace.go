@@ -78,29 +78,35 @@ func (d *draft) applyGraces(g *Group, c *GroupChange) {
 }
 
 // settleStays brings g's stays up to date, given that its sources' members are.
-// A grace is for those who leave a source. It keeps no one whom an exclusion below
-// bars, and no one once the source has dropped a source of its own, since nothing
-// would then tell whose members they were, and so who may know of them.
+// A grace is for those members of g who leave a source. It ends for good for whoever
+// fails a condition of g or an exclusion below, and for all once the source has dropped a source
+// of its own, since nothing would then tell whose members they were, and so who may know of them.
 func (p *propagation) settleStays(g *Group) {
 	var asked edit
 	if e := p.edited[g.Num]; e != nil {
 		asked = *e
 	}
+	before := p.old.Group(g.Num)
 	var stays []Stay
 	for _, grace := range g.Graces {
 		source, was := p.Group(grace.Source), p.old.Group(grace.Source)
 		below := p.drawnOn(source)
-		if before := p.old.Group(g.Num); before == nil || before.GraceOf(source.Num) == 0 || !p.old.drawnOn(was).Minus(below).Empty() {
+		if before == nil || before.GraceOf(source.Num) == 0 || !p.old.drawnOn(was).Minus(below).Empty() {
 			continue
 		}
 		var barred []Subjects
-		for n := range below.With(source.Num).All() {
+		for n := range below.With(source.Num).With(g.Num).All() {
 			for excluded := range p.Group(n).Exclude.All() {
 				barred = append(barred, p.Group(excluded).Effective, p.Group(excluded).Doubtful)
 			}
 		}
 		keep := func(s Stay) {
 			s.Subject = p.heirOf(s.Subject)
+			for n := range g.Require.All() {
+				if required := p.Group(n); !required.Effective.Has(s.Subject) && !required.Doubtful.Has(s.Subject) {
+					return
+				}
+			}
 			if !source.Effective.Has(s.Subject) && !asked.dismissed.Has(s.Subject) && g.EndOf(s) > asked.due && p.Subject(s.Subject).State != Retired &&
 				!slices.ContainsFunc(barred, func(set Subjects) bool { return set.Has(s.Subject) }) {
 				stays = append(stays, s)
@@ -111,7 +117,7 @@ func (p *propagation) settleStays(g *Group) {
 				keep(s)
 			}
 		}
-		for n := range p.moved[source.Num].Intersect(was.Effective).All() {
+		for n := range p.moved[source.Num].Intersect(was.Effective).Intersect(before.Effective).All() {
 			keep(Stay{n, source.Num, p.time})
 		}
 	}

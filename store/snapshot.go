@@ -168,6 +168,16 @@ func (s *Snapshot) Under(stem schema.GroupID) iter.Seq[*Group] {
 	return s.GroupsWithPrefix(string(stem) + "_")
 }
 
+// StemsOf returns the groups that an ID stands under, at any depth.
+func (s *Snapshot) StemsOf(id schema.GroupID) (stems Groups) {
+	for id = id.Parent(); id != ""; id = id.Parent() {
+		if stem := s.GroupByID(id); stem != nil {
+			stems = stems.With(stem.Num)
+		}
+	}
+	return stems
+}
+
 // HasChildren reports whether any group stands under stem.
 func (s *Snapshot) HasChildren(stem schema.GroupID) bool {
 	for range s.Under(stem) {

@@ -162,3 +162,31 @@ func TestSettingsThatAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAGraceLetsNoOneInWhenTheTermTurns(t *testing.T) {
+	c := jobtest.New(t)
+	configure(c, func(*Config) {})
+	c.Write("terms", "year,quarter,first_day,last_day\n2026,win,2026-01-05,2026-03-20\n2026,spr,2026-03-30,2026-06-12\n")
+	c.Write("sections", "year,quarter,curriculum,course_number,section,title\n")
+	c.Write("enrollments", "year,quarter,curriculum,course_number,section,netid,role\n")
+	c.Append("sections", "2026,win,CS,1,A,IN", "2026,win,CS,2,A,OUT", "2026,spr,CS,1,A,IN", "2026,spr,CS,2,A,OUT")
+	c.Append("enrollments", "2026,win,CS,1,A,kept,student", "2026,win,CS,1,A,barred,student", "2026,win,CS,2,A,barred,student",
+		"2026,spr,CS,1,A,new,student", "2026,spr,CS,2,A,other,student")
+	c.Today = "2026-02-02"
+	c.Sync("course", job.Applied)
+	const in, out = "course_2026win-cs001a", "course_2026win-cs002a"
+	lab := following("lab", in)
+	lab.Link, lab.Follow = []store.Link{{Relation: store.Excludes, Group: out}}, []schema.GroupID{in, out}
+	lab.Graces = []store.GracePeriod{{Source: in, Period: 30 * 24 * time.Hour}}
+	c.Apply(lab)
+	for _, c.Today = range []string{"2026-03-30", "2026-03-31"} {
+		c.Night()
+		c.Want("lab", "kept new")
+	}
+	c.Restart(store.Options{Now: func() time.Time { return time.Now().Add(31 * 24 * time.Hour) }})
+	c.Today = "2026-04-30"
+	c.Night()
+	if c.Want("lab", "new"); c.Group("lab").Exclude.Len() != 1 {
+		t.Error("the old exclusion outlasts the grace")
+	}
+}

@@ -24,7 +24,7 @@ type Heirs func(old *store.Group) (heirs []Heir, turned bool)
 // change set takes a link off one group and puts it on the next, whoever is in
 // both is never outside both.
 func Move(p *job.Plan, heirsOf Heirs) {
-	m := mover{Plan: p, fed: p.Change.Groups}
+	m := mover{Plan: p, fed: p.Change.Groups, heirsOf: heirsOf}
 	for n := range p.Snapshot.Curated().All() {
 		g := p.Snapshot.Group(n)
 		for source := range g.Sources().All() {
@@ -45,6 +45,7 @@ func Move(p *job.Plan, heirsOf Heirs) {
 
 type mover struct {
 	*job.Plan
+	heirsOf Heirs
 	fed     []store.GroupChange
 	changes map[schema.GroupID]*store.GroupChange // indexes fed, from first use
 	// ends holds when each nesting that this plan has moved ends.
@@ -80,17 +81,21 @@ func (m *mover) move(g, old *store.Group, heir Heir) {
 		c.Link = append(c.Link, store.Link{Relation: store.Requires, Group: heir.ID})
 	}
 	// In doubt, an exclusion covers both groups.
+	bars := g.Exclude.Has(old.Num) && m.barsFromGrace(g, old, members)
 	if g.Exclude.Has(old.Num) {
 		if next == nil || !g.Exclude.Has(next.Num) || !g.Follow.Has(next.Num) {
 			c.Link = append(c.Link, store.Link{Relation: store.Excludes, Group: heir.ID})
 		}
-		if waits = len(members) == 0 || m.doubts(old, heir, members); !waits {
+		if waits = len(members) == 0 || m.doubts(old, heir, members); !waits && !bars {
 			c.Unlink = append(c.Unlink, store.Link{Relation: store.Excludes, Group: old.ID})
 		}
 	}
-	if waits {
+	switch {
+	case waits:
 		m.Skip("following links whose successor is empty or lacks someone for an invalid row", 1)
-	} else {
+	case bars:
+		m.Skip("following exclusions that wait for a grace to end", 1)
+	default:
 		m.LinksMoved++
 	}
 	if len(c.Add)+len(c.Link)+len(c.Unlink) > 0 {
@@ -144,6 +149,23 @@ func (m *mover) doubts(old *store.Group, heir Heir, members map[schema.NetID]boo
 	for n := range old.Direct.Union(old.Doubtful).All() {
 		if id := schema.NetID(m.Snapshot.Subject(n).Name); !members[id] && heir.Doubted(id) {
 			return true
+		}
+	}
+	return false
+}
+
+// barsFromGrace reports whether only old keeps someone out of g who is in a past
+// period's group that g nests for its grace.
+func (m *mover) barsFromGrace(g, old *store.Group, members map[schema.NetID]bool) bool {
+	for _, grace := range g.Graces {
+		nested := m.Snapshot.Group(grace.Source)
+		if _, turned := m.heirsOf(nested); !turned || !g.Follow.Has(nested.Num) && g.Until(store.Holder{Group: nested.Num}) == 0 {
+			continue
+		}
+		for n := range old.Direct.Union(old.Doubtful).Intersect(nested.Effective).All() {
+			if !members[schema.NetID(m.Snapshot.Subject(n).Name)] {
+				return true
+			}
 		}
 	}
 	return false

@@ -112,7 +112,7 @@ func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
 	case naming == Exception && len(carried) > 0:
 		return refusal.New(refusal.NamingViolation, "%s: an exceptional name is never a stem, and these stand under %s: %s", newID, id, view.ListGroups(carried))
 	}
-	if stem := d.StemThatKeeps(g, newID); stem != nil {
+	if stem := d.StemThatKeeps(g, d.Snap.StemsOf(id), newID); stem != nil {
 		return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
 	}
 	d.openStem(newID.Parent())
@@ -129,5 +129,9 @@ func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
 		}
 		d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
 	}
-	return nil
+	before := d.Editor
+	if err := d.advance(); err != nil {
+		return err
+	}
+	return d.putOffDeadlines(before, append(carried, g))
 }

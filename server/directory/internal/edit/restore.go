@@ -80,6 +80,8 @@ func (d *draft) readmit(n store.GroupNum, terms []store.Start) error {
 	byPeriod, left, ended := map[period][]schema.Member{}, 0, 0
 	for _, t := range terms {
 		switch m, present := d.nameNow(store.Holder{Subject: t.Subject}); {
+		case !present && t.At == 0 && d.Snap.Group(n).Suspended.Has(t.Subject): // for when they return
+			d.Add(store.GroupChange{ID: d.Snap.Group(n).ID, Add: []schema.Member{m}, Until: t.Until.Time()})
 		case !present:
 			left++
 		case d.hasPassed(t.Until):

@@ -47,10 +47,27 @@ func (d *draft) planReview(g *store.Group, e *Edit, _ *store.GroupChange) error 
 		return nil
 	}
 	if row.Deadline != 0 && policy.IsReviewed(g) && !d.MayLapse(g) {
-		d.Warn("no member of %s itself will end by the deadline, since it is a service group or an exclusion counts on it", g.ID)
+		d.Warn("no member of %s itself will end by the deadline, since a service group or an exclusion counts on it", g.ID)
 	}
 	row.Since = store.StampOf(d.Store.Now())
 	return view.ReviewRows.Put(&d.Change, view.ReviewKey(g.Num), row)
+}
+
+// putOffDeadlines gives a whole term to each group that a move has brought under an earlier deadline.
+func (d *draft) putOffDeadlines(before Editor, moved []*store.Group) error {
+	for _, g := range moved {
+		was, errWas := before.ReviewOf(g)
+		is, errIs := d.ReviewOf(d.Snap.Group(g.Num))
+		row, _, err := view.ReviewRows.Get(d.Snap, view.ReviewKey(g.Num))
+		if is != nil && !is.Deadline.IsZero() && (was == nil || was.Deadline.IsZero() || is.Deadline.Before(was.Deadline)) {
+			row.Lapsed = store.StampOf(d.Store.Now())
+			err = cmp.Or(err, view.ReviewRows.Put(&d.Change, view.ReviewKey(g.Num), row))
+		}
+		if err := cmp.Or(errWas, errIs, err); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // keptReviews bounds a group's records.

@@ -71,7 +71,7 @@ func (d *draft) revive(was *store.Deleted, id schema.GroupID) (err error) {
 		if creation, err = d.claim(id, naming); err != nil {
 			return err
 		}
-		if stem := d.StemThatKeeps(d.Remains(was), id); stem != nil {
+		if stem := d.StemThatKeeps(d.Remains(was), was.Stems, id); stem != nil {
 			return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", was.ID, stem.ID)
 		}
 		if d.openStem(id.Parent()); id == was.ID {

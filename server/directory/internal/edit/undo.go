@@ -76,7 +76,7 @@ func (d *draft) undo(n store.GroupNum, change uint64) error {
 	}
 	for i := range steps {
 		if step := &steps[i]; view.Undoable(step) && (change == 0 || step.Seq == change) {
-			r := reversal{draft: d, group: d.Snap.Group(n), step: step, earlier: steps[i+1:]}
+			r := reversal{draft: d, group: d.Snap.Group(n), step: step, later: steps[:i], earlier: steps[i+1:]}
 			r.added, r.removed = d.ChronicleOf(r.group, steps).Changes(step)
 			if err := r.run(); !errors.Is(err, errNoChange) {
 				return err
@@ -91,7 +91,7 @@ type reversal struct {
 	*draft
 	group          *store.Group // as it was before the reversal
 	step           *store.Step
-	earlier        []store.Step // the newest first
+	later, earlier []store.Step // the newest first
 	added, removed store.Subjects
 
 	seen     bool // the step has a part that the caller sees
@@ -139,7 +139,7 @@ func (r *reversal) unrename() error {
 	} else if before.ID.Parent() == "" {
 		naming = TopLevel
 	}
-	return cmp.Or(r.rename(r.group.ID, before.ID, naming), r.advance())
+	return r.rename(r.group.ID, before.ID, naming)
 }
 
 func (r *reversal) refuse(format string, args ...any) {
@@ -219,6 +219,8 @@ func (r *reversal) links() (unlinks, links []Edit) {
 			to = &now
 		}
 		switch {
+		case linkTo(before, n) != linkTo(after, n) && now == link{} && r.wasReplaced(n):
+			r.refuse("a link that it made has since moved to another group, or been cut off; remove that by hand")
 		case to == nil || r.conflict != nil:
 		case *to == link{}:
 			unlinks = append(unlinks, relink(r.Snap.Group(n).ID, now, *to, 0))
@@ -226,6 +228,9 @@ func (r *reversal) links() (unlinks, links []Edit) {
 			r.refuse("a group that it drew on is gone")
 		case to.nested && (retimed || !now.nested):
 			end := r.earlierEnd(holder)
+			if now.nested {
+				r.checkEnd(holder, end)
+			}
 			if r.hasPassed(end) {
 				r.refuse("the nesting of %s would have ended by now", r.live(n).ID)
 			}
@@ -235,6 +240,21 @@ func (r *reversal) links() (unlinks, links []Edit) {
 		}
 	}
 	return unlinks, links
+}
+
+// wasReplaced reports whether a later step dropped a source for another.
+func (r *reversal) wasReplaced(n store.GroupNum) bool {
+	return slices.ContainsFunc(r.later, func(s store.Step) bool {
+		return s.Before != nil && s.After != nil && s.Before.DrawsOn(n) && !s.After.DrawsOn(n) &&
+			!s.After.Sources().Minus(s.Before.Sources()).Empty()
+	})
+}
+
+// checkEnd refuses to give a membership its earlier end, if it has had a third since the step.
+func (r *reversal) checkEnd(h store.Holder, earlier store.Stamp) {
+	if now := r.group.Until(h); now != earlier && r.retimes(h) && !slices.Contains(r.step.Timed, store.Expiry{Holder: h, At: now}) {
+		r.refuse("the end of %s has been changed again", r.Snap.NameOf(h))
+	}
 }
 
 // checkOtherLinks refuses to drop, along with a source, a deleted one of the same name.
@@ -258,8 +278,16 @@ func (r *reversal) members(e *Edit) (terms []store.Start) {
 	holds := func(n store.SubjectNum) bool { return g.Direct.Has(n) || g.Suspended.Has(n) }
 	drop, back := r.added, r.removed.Filter(func(n store.SubjectNum) bool { return !holds(n) })
 	for _, timed := range r.step.Timed {
-		if n := timed.Subject; n != 0 && !r.added.Has(n) && holds(n) {
-			back = back.With(n)
+		n := timed.Subject
+		if n == 0 || r.added.Has(n) || !holds(n) {
+			continue
+		}
+		end := r.earlierEnd(timed.Holder)
+		if r.checkEnd(timed.Holder, end); r.hasPassed(end) {
+			r.Warn("%s: the former end of %s has passed, so that membership ends now", g.ID, r.Snap.NameOf(timed.Holder))
+			drop = drop.With(n)
+		} else {
+			terms = append(terms, store.Start{Subject: n, Until: end})
 		}
 	}
 	for _, start := range r.step.Planned {

@@ -39,7 +39,7 @@ func (w *World) Remains(deleted *store.Deleted) *store.Group {
 // MayUndelete reports whether the caller may know of a deleted group, and bring it back.
 func (v *Viewer) MayUndelete(deleted *store.Deleted) bool {
 	g := v.Remains(deleted)
-	return v.IsAdmin(g) || v.MayRegain(g)
+	return v.IsAdmin(g) || v.regains(g, deleted.Stems)
 }
 
 // KeepsName reports whether the caller may give a deleted group its own name again
@@ -47,7 +47,7 @@ func (v *Viewer) MayUndelete(deleted *store.Deleted) bool {
 func (v *Viewer) KeepsName(deleted *store.Deleted) bool {
 	stem := v.Snap.GroupByID(deleted.ID.Parent())
 	return v.Me != nil && deleted.Deletion.Author.Subject == v.Me.Num && v.IsAdmin(v.Remains(deleted)) &&
-		(deleted.ID.Parent() == "" || stem != nil && stem.Created <= deleted.Deletion.Time)
+		(deleted.ID.Parent() == "" || stem != nil && deleted.Stems.Has(stem.Num))
 }
 
 // PastListing returns whom g listed at a past time, under today's suppression. It

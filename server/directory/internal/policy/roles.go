@@ -104,24 +104,30 @@ func (v *Viewer) StemHolder(id schema.GroupID) *store.Subject {
 
 // MayRegain reports whether the caller may make itself an admin of g, as an
 // admin of a stem above it. That stops where a NetID has changed hands.
-func (v *Viewer) MayRegain(g *store.Group) bool {
+func (v *Viewer) MayRegain(g *store.Group) bool { return v.regains(g, v.Snap.StemsOf(g.ID)) }
+
+func (v *Viewer) regains(g *store.Group, stems store.Groups) bool {
 	if !IsSelfService(g) || v.Me == nil {
 		return false
 	}
-	for id := g.ID.Parent(); id != ""; id = id.Parent() {
-		if stem := v.Snap.GroupByID(id); stem != nil && stem.Authority == g.Authority && v.IsAdmin(stem) {
+	for n := range stems.All() {
+		if stem := v.Snap.Group(n); governs(stem, g) && v.IsAdmin(stem) {
 			return true
 		}
 	}
 	return v.speaksFor(v.Snap.Subject(g.Authority))
 }
 
-// StemThatKeeps returns a stem that g would leave by taking the name to, and whose
-// admin the caller neither is nor can become, or nil.
-func (v *Viewer) StemThatKeeps(g *store.Group, to schema.GroupID) *store.Group {
-	for id := g.ID.Parent(); id != "" && !to.Within(id); id = id.Parent() {
-		stem := v.Snap.GroupByID(id)
-		if stem != nil && IsSelfService(stem) && stem.Authority == g.Authority && !v.IsAdmin(stem) && !v.MayRegain(stem) {
+// governs reports whether a stem that g stands or stood under, which may be deleted, has a say in it.
+func governs(stem, g *store.Group) bool {
+	return stem != nil && !stem.Gone && stem.Authority == g.Authority
+}
+
+// StemThatKeeps returns one of g's stems that it would leave by taking the name to, and
+// whose admin the caller neither is nor can become, or nil.
+func (v *Viewer) StemThatKeeps(g *store.Group, stems store.Groups, to schema.GroupID) *store.Group {
+	for n := range stems.All() {
+		if stem := v.Snap.Group(n); governs(stem, g) && !to.Within(stem.ID) && IsSelfService(stem) && !v.IsAdmin(stem) && !v.MayRegain(stem) {
 			return stem
 		}
 	}
@@ -139,14 +145,25 @@ func IsSelfService(g *store.Group) bool {
 }
 
 // IsReviewed reports whether g's members are kept by hand, and so can be confirmed.
-func IsReviewed(g *store.Group) bool { return IsSelfService(g) || g.Kind == schema.ServiceGroup && g.ID.Parent() != "" }
+func IsReviewed(g *store.Group) bool {
+	return IsSelfService(g) || g.Kind == schema.ServiceGroup && g.ID.Parent() != ""
+}
 
 // SetsTermsFor reports whether the terms of review that a stem has hold for g, which is or stands under it.
-func SetsTermsFor(stem, g *store.Group) bool { return stem.Authority == g.Authority || stem.Kind == schema.ServiceGroup }
+func SetsTermsFor(stem, g *store.Group) bool {
+	return stem.Authority == g.Authority || stem.Kind == schema.ServiceGroup
+}
 
 // MayLapse reports whether g's unconfirmed members may end by themselves. That must
 // let no one past an exclusion, nor take the service's own rights away.
-func (w *World) MayLapse(g *store.Group) bool { return IsSelfService(g) && !w.Snap.UnderExclusion(g.Num) }
+func (w *World) MayLapse(g *store.Group) bool {
+	for n := range w.Snap.Dependents(g.Num) {
+		if !IsSelfService(w.Snap.Group(n)) {
+			return false
+		}
+	}
+	return !w.Snap.UnderExclusion(g.Num)
+}
 
 // Oversees reports whether the caller may know how g is looked after: it manages g, or can make itself its admin.
 func (v *Viewer) Oversees(g *store.Group) bool { return v.Manages(g) || v.MayRegain(g) }

@@ -22,7 +22,8 @@ type ReviewRow struct {
 	Since    store.Stamp   `json:"since,omitempty"`
 
 	Confirmed store.Stamp `json:"confirmed,omitempty"`
-	Lapsed    store.Stamp `json:"lapsed,omitempty"` // when unconfirmed members last ended
+	// Lapsed is when unconfirmed members last ended, or the group moved under a deadline.
+	Lapsed store.Stamp `json:"lapsed,omitempty"`
 }
 
 // ReviewRecord is one confirmation. Its key is the group's [ReviewKey] and then its time.
