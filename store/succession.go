@@ -91,6 +91,19 @@ func (s *Snapshot) PresentNetID(id schema.NetID) schema.NetID {
 	return id
 }
 
+// PastNetIDs returns, by person, the NetIDs that they gave up by a rename or by retiring.
+// It reads every subject.
+func (s *Snapshot) PastNetIDs() map[SubjectNum][]schema.NetID {
+	past := map[SubjectNum][]schema.NetID{}
+	for retired := range s.Retired() {
+		if retired.Kind == schema.PersonMember {
+			holder := s.heirOf(cmp.Or(retired.annexed().successor, retired.Num))
+			past[holder] = append(past[holder], schema.NetID(retired.Name))
+		}
+	}
+	return past
+}
+
 func (s *Snapshot) bearerNum(name string) SubjectNum {
 	if n := s.personNum(name); n != 0 {
 		return n

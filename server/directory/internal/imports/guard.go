@@ -2,6 +2,7 @@ package imports
 
 import (
 	"fmt"
+	"maps"
 
 	"github.com/groupsd/groupsd/internal/foreign"
 	"github.com/groupsd/groupsd/server/directory/internal/view"
@@ -53,7 +54,29 @@ func (p *plan) guardGroup(n *node, lost, before int) {
 	}
 	if n.here != nil && n.lacking.members && !n.last.Lacking && p.Snap.UnderExclusion(n.num) {
 		p.object("%s keeps people out of other groups, and would no longer have all the members that it has at the source", n.id)
+	} else if lost > 0 && p.gainedStrangers(n) && p.Snap.UnderExclusion(n.num) {
+		p.object("%s keeps people out of other groups, and would lose %d, who may be its newly unknown members under other logins", n.id, lost)
 	}
+}
+
+// guardViewers objects to a viewer whose name has changed hands since the last run.
+func (p *plan) guardViewers(c *store.ChangeSet) error {
+	was, _, err := viewerRecords.Get(p.Store, stemKey(p.root.num))
+	if err != nil {
+		return err
+	}
+	now := map[string]store.Holder{}
+	for _, m := range p.Viewers {
+		name := m.String()
+		now[name] = p.holderNamed(m)
+		if earlier, found := was[name]; found && earlier != now[name] {
+			p.object("the viewer %s is not the one that had that name in the last run", name)
+		}
+	}
+	if maps.Equal(was, now) {
+		return nil
+	}
+	return viewerRecords.Put(c, stemKey(p.root.num), now)
 }
 
 // protectMail keeps Exchange mail from a group that is, or draws on, a private one.

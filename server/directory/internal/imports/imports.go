@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/groupsd/groupsd/internal/foreign"
 	"github.com/groupsd/groupsd/schema"
@@ -100,7 +101,8 @@ type plan struct {
 	// ours holds the nodes of the groups that earlier runs made.
 	ours map[store.GroupNum]*node
 
-	people []person
+	people     []person
+	pastNetIDs func() map[store.SubjectNum][]schema.NetID
 	// named is the snapshot in which each group has its new ID and its number.
 	named        *store.Snapshot
 	reclassified int
@@ -149,6 +151,7 @@ func newPlan(v *view.View, source *foreign.Directory, opts Options) (*plan, erro
 			n.parent.children = append(n.parent.children, n)
 		}
 	}
+	p.pastNetIDs = sync.OnceValue(v.Snap.PastNetIDs)
 	p.findPeople()
 	return p, p.recall()
 }
@@ -181,6 +184,9 @@ func (p *plan) make(d *view.Draft) error {
 	}
 	d.Change.Author.Process = "import:" + p.source.System
 	p.guard()
+	if err := p.guardViewers(&d.Change); err != nil {
+		return err
+	}
 	return p.protectMail(d)
 }
 

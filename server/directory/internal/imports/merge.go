@@ -27,7 +27,7 @@ func (p *plan) merge(c *store.ChangeSet, granted map[store.GroupNum]ties) error 
 		base.begin(now, have)
 		p.keepListed(n, want, base, have)
 		m := merger{plan: p, node: n}
-		next := record{Num: n.num, Key: n.Key, Name: n.Name, ID: n.id, Lacking: n.lacking.members, Ties: want.encode()}
+		next := record{Num: n.num, Key: n.Key, Name: n.Name, ID: n.id, Lacking: n.lacking.members, Strangers: p.strangers(n), Ties: want.encode()}
 		if n.fault != "" {
 			next.ID = n.last.ID
 		}

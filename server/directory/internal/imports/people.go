@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
-	"sync"
 
 	"github.com/groupsd/groupsd/internal/foreign"
 	"github.com/groupsd/groupsd/schema"
@@ -76,62 +75,4 @@ func (p *plan) reportUnknown() {
 			p.find(foreign.UnknownPerson, name, "%s; left out of %s and %d more places", who.fault, who.first, who.missed-1)
 		}
 	}
-}
-
-// keepListed leaves in want those of the last run whose NetID the source still lists,
-// but which no longer leads to them. For one who is gone, that keeps a later holder
-// from inheriting the place. A place that bars someone is never withheld.
-func (p *plan) keepListed(n *node, want, base, have ties) {
-	listed := sync.OnceValue(func() map[listing]bool { return p.listings(n) })
-	excluded := sync.OnceValue(func() bool { return p.Snap.UnderExclusion(n.num) })
-	for old, until := range base {
-		former := p.Snap.Subject(old.subject)
-		if want.has(old) || former == nil || former.Kind != schema.PersonMember {
-			continue
-		}
-		known, isListed := listed()[listing{schema.NetID(former.Name), old.bond == member}]
-		if !isListed {
-			continue
-		}
-		bars := old.bond == member && !n.lacking.condition && excluded()
-		if former.State != store.Retired {
-			if bars && !known {
-				want[old] = until
-			}
-			continue
-		}
-		if heir := p.Snap.Person(schema.NetID(former.Name)); heir != nil {
-			inherited := tie{subject: heir.Num, bond: old.bond, start: old.start}
-			if want.has(inherited) && (bars || have.has(inherited)) {
-				continue
-			} else if want.has(inherited) {
-				delete(want, inherited)
-				p.find(foreign.UnknownPerson, former.Name, "the NetID has been issued again; its new holder is not made %s of %s", old.bond, n.Name)
-			}
-		}
-		want[old] = until
-	}
-}
-
-// listing is a NetID that the source gives a membership of a group, or else a role on it.
-type listing struct {
-	netID    schema.NetID
-	asMember bool
-}
-
-// listings tells for each whether its person is known here.
-func (p *plan) listings(n *node) map[listing]bool {
-	listed := map[listing]bool{}
-	add := func(h foreign.Holder, asMember bool) {
-		if h.Kind == schema.PersonMember {
-			listed[listing{p.people[h.Index].netID, asMember}] = p.people[h.Index].num != 0
-		}
-	}
-	for _, m := range n.Members {
-		add(m.Holder, true)
-	}
-	for _, g := range n.Grants {
-		add(g.Holder, false)
-	}
-	return listed
 }

@@ -18,10 +18,14 @@ type record struct {
 	DisplayName, Description string
 	Classification           uint8
 	Lacking                  bool
+	Strangers                string // see [plan.strangers]
 	Ties                     string // see [ties.encode]
 }
 
 var records = store.NewArchive[record]("import")
+
+// viewerRecords holds, under each stem's key, whom each of [Options.Viewers] stood for in the last run.
+var viewerRecords = store.NewArchive[map[string]store.Holder]("import-viewers")
 
 // stemKey goes by number, so that a stem can be renamed between runs.
 func stemKey(stem store.GroupNum) string { return fmt.Sprintf("%010d/", stem) }
