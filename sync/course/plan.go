@@ -24,7 +24,7 @@ func (t *timetable) plan(p *job.Plan) error {
 	if err != nil {
 		return err
 	}
-	renamed, err := t.roll.Renamed(p.Snapshot, t.enrollmentsRead.Time)
+	renamed, err := t.roll.Renamed(p.Snapshot, t.enrollmentsRead.NetIDTime)
 	if err != nil {
 		return err
 	}

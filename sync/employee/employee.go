@@ -66,7 +66,7 @@ type payroll struct {
 	columns []string
 	// file is what messages call the appointments.
 	file string
-	time time.Time // the appointments' own
+	time time.Time // when the appointments' NetIDs were true
 
 	warnings                            []string
 	oldBudgets, nameless, otherCodeRows int
@@ -105,7 +105,7 @@ func (j employeeJob) Read(ctx context.Context, feeds *feed.Reader, today time.Ti
 		return nil, err
 	}
 	read, err := feeds.Read(ctx, appointmentsFeed, p.takeAppointment)
-	p.file, p.time = read.Name, read.Time
+	p.file, p.time = read.Name, read.NetIDTime
 	return p.plan, err
 }
 

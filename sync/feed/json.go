@@ -70,6 +70,9 @@ func openJSON(document jsonrows.Document, layout *Layout, config Config) (table,
 			chosen, best = t, found
 		}
 	}
+	if chosen.Rows < chosen.Total {
+		return nil, Origin{}, errOnePage(chosen.Rows, chosen.Total)
+	}
 	j := &jsonTable{table: chosen, cells: make([]string, len(chosen.Columns)), onlyUTF8: celltext.Encoding(nil, config.Encoding) == unicode.UTF8}
 	if j.records, err = document.Records(chosen); err != nil {
 		return nil, Origin{}, jsonError(err)
@@ -79,6 +82,10 @@ func openJSON(document jsonrows.Document, layout *Layout, config Config) (table,
 		origin.Header[i], _ = celltext.FromWindows1252(name)
 	}
 	return j, origin, nil
+}
+
+func errOnePage(rows, total int) error {
+	return fmt.Errorf("it has %d of the %d records that it tells of: a feed must be whole", rows, total)
 }
 
 func jsonError(err error) error {

@@ -47,19 +47,21 @@ func TestJSONThatIsNoWholeFeedFails(t *testing.T) {
 	config := DefaultConfig()
 	config.MaxLineBytes = 200
 	for text, want := range map[string]string{
-		`{"error": "no such report"}`:                              "lacks the required column netid",
-		`{"error": "busy", "data": []}`:                            "or an error",
-		`{"faults": [{"code": 1}], "data": []}`:                    "lacks the required column netid",
-		`[{"netid": "ann", "name": "Ann"}]`:                        "no record has it",
-		`{"a": ` + bothListed + `, "b": ` + bothListed + "}":       `the lists "a" and "b" both`,
-		`{"value": ` + bothListed + `, "@odata.nextLink": "more"}`: "a further page",
-		"// staff\n" + bothListed:                                  "does not start with",
-		bothListed + bothListed:                                    "more follows the list",
-		"[" + profRecord + ", 7]":                                  "record 2 is not an object",
-		"[" + profRecord + ",]":                                    "not valid JSON: record 2",
-		profRecord + "\n{netid: 1}\n" + studRecord:                 "not valid JSON: record 2",
-		profRecord + "\n]" + studRecord:                            "not valid JSON: record 2",
-		`[{"name": "` + strings.Repeat("x", 200) + `"}]`:           "max_line_bytes",
+		`{"error": "no such report"}`:                                      "lacks the required column netid",
+		`{"error": "busy", "data": []}`:                                    "or an error",
+		`{"faults": [{"code": 1}], "data": []}`:                            "lacks the required column netid",
+		`[{"netid": "ann", "name": "Ann"}]`:                                "no record has it",
+		`{"a": ` + bothListed + `, "b": ` + bothListed + "}":               `the lists "a" and "b" both`,
+		`{"value": ` + bothListed + `, "@odata.nextLink": "more"}`:         "a further page",
+		`{"total": 3, "data": ` + bothListed + "}":                         "2 of the 3 records",
+		`{"Resources": ` + bothListed + `, "meta": {"totalResults": "9"}}`: "2 of the 9 records",
+		"// staff\n" + bothListed:                                          "does not start with",
+		bothListed + bothListed:                                            "more follows the list",
+		"[" + profRecord + ", 7]":                                          "record 2 is not an object",
+		"[" + profRecord + ",]":                                            "not valid JSON: record 2",
+		profRecord + "\n{netid: 1}\n" + studRecord:                         "not valid JSON: record 2",
+		profRecord + "\n]" + studRecord:                                    "not valid JSON: record 2",
+		`[{"name": "` + strings.Repeat("x", 200) + `"}]`:                   "max_line_bytes",
 	} {
 		if _, _, err := readStaff(t, writeFeed(t, "staff.json", text), config); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gave %v, want %q", text, err, want)

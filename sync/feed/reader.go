@@ -72,6 +72,9 @@ func (r *Reader) read(ctx context.Context, spec Spec, visit func(*Row)) (Summary
 		if tables[i].Settings = s.summary.Settings; table.Time.After(s.summary.Latest) {
 			s.summary.Latest = table.Time
 		}
+		if table.Feed == spec.Feed+lookupMark+s.shaper.tableOf("netid") {
+			s.summary.NetIDTime = table.Time
+		}
 	}
 	if r.summaries = append(append(r.summaries, s.summary), tables...); s.sample != nil {
 		s.sample.Summary = &s.summary
@@ -141,7 +144,7 @@ func (s *scan) run(ctx context.Context, visit func(*Row)) error {
 
 func (s *scan) begin(origin Origin) (err error) {
 	s.origin = origin
-	s.summary = Summary{Name: origin.Name, Time: origin.Time, Latest: origin.Time, Feed: s.layout.Feed(), Live: origin.Live, Shape: shape.New(s.layout.spec.Private)}
+	s.summary = Summary{Name: origin.Name, Time: origin.Time, Latest: origin.Time, NetIDTime: origin.Time, Feed: s.layout.Feed(), Live: origin.Live, Shape: shape.New(s.layout.spec.Private)}
 	if s.columns, err = s.layout.bind(origin.Header); err == nil {
 		err = s.shaper.bind(origin.Header)
 	}

@@ -3,6 +3,7 @@ package feed
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -79,7 +80,7 @@ func (s remoteSource) download(ctx context.Context, name string, c download.Conf
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		origin.Name, origin.Time, origin.Live = name, at, live
-		return fetchedRows{table, origin}, nil
+		return fetchedRows{&counted{table: table, total: document.Total}, origin}, nil
 	}, nil
 }
 
@@ -103,6 +104,21 @@ type fetchedRows struct {
 func (r fetchedRows) Origin() Origin        { return r.origin }
 func (r fetchedRows) Next() (Record, error) { return r.table.next() }
 func (r fetchedRows) Close() error          { return nil }
+
+// counted is a table that fails if it ends before total records.
+type counted struct {
+	table
+	given, total int
+}
+
+func (c *counted) next() (Record, error) {
+	record, err := c.table.next()
+	if errors.Is(err, io.EOF) && c.given < c.total {
+		return record, errOnePage(c.given, c.total)
+	}
+	c.given++
+	return record, err
+}
 
 // entries is a search's result as a table. A row's line is its number.
 type entries struct {

@@ -67,6 +67,9 @@ func TestHTTPS(t *testing.T) {
 		case "/json":
 			w.Header().Set("Content-Encoding", "gzip")
 			fmt.Fprint(w, gzipped(`{"Report_Entry":[{"netid":"ann","code":1},{"netid":"bob","code":"2"}]}`))
+		case "/2", "/3":
+			w.Header().Set("X-Total-Count", r.URL.Path[1:])
+			fmt.Fprint(w, whole)
 		case "/moved":
 			http.Redirect(w, r, "/csv", http.StatusFound)
 		case "/plain":
@@ -104,7 +107,10 @@ func TestHTTPS(t *testing.T) {
 		return fetchRoster(t, config, dir)
 	}
 
-	for _, path := range []string{"/csv", "/json", "/file", "/moved"} {
+	if _, _, err := fetch("/3", nil); err == nil || !strings.Contains(err.Error(), "2 of the 3 records") {
+		t.Errorf("one page of a count gave %v", err)
+	}
+	for _, path := range []string{"/csv", "/2", "/json", "/file", "/moved"} {
 		rows, summary, err := fetch(path, nil)
 		if dated := path == "/file"; err != nil || rows != "ann=1 bob=2" || summary.Live == dated || summary.Time.Equal(modified) != dated {
 			t.Errorf("%s gave %q, %+v, %v", path, rows, summary, err)

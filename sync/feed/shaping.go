@@ -1,6 +1,7 @@
 package feed
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -109,6 +110,27 @@ func (s *shaper) behind(i int, places []int) []int {
 		}
 	}
 	return places
+}
+
+// tableOf names the table that gives a column: that of the outermost lookup behind it.
+// It is empty if there is none, or if the source's own column of that name has a part.
+func (s *shaper) tableOf(column string) string {
+	recipe := s.scan.layout.recipe
+	own := recipe.find(column)
+	if own < 0 {
+		return ""
+	}
+	var table string
+	for _, at := range s.behind(own, []int{firstComputed + own}) {
+		if at < firstComputed {
+			if columnKey(s.read[at]) == columnKey(cmp.Or(s.scan.layout.names[column], column)) {
+				return ""
+			}
+		} else if lookups := recipe.computed[at-firstComputed].Lookups; table == "" && len(lookups) > 0 {
+			table = lookups[len(lookups)-1].Table
+		}
+	}
+	return table
 }
 
 // MadeFrom names the columns, of any table, that a computed column is made from.

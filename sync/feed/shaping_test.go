@@ -134,3 +134,29 @@ func TestAFeedNamesItsFile(t *testing.T) {
 		t.Errorf("the strays are %q", strays)
 	}
 }
+
+func TestALookedUpNetIDHasItsTablesTime(t *testing.T) {
+	dir, days := t.TempDir(), map[string]int{"roster": 1, "users": 2, "ids": 3}
+	for name, day := range days {
+		file, at := filepath.Join(dir, name+".csv"), time.Date(2026, 1, day, 12, 0, 0, 0, time.UTC)
+		must(t, os.WriteFile(file, []byte("id,netid,code\n1,ann,1\n"), 0o600))
+		must(t, os.Chtimes(file, at, at))
+	}
+	const login = `lookup("users", "id", id, "netid")`
+	for _, c := range []struct {
+		want    string
+		compute []string
+	}{
+		{"roster", []string{"code", login}},
+		{"roster", []string{"netid", `lookup("users", "netid", netid, "code") == "1" ? netid : ""`}},
+		{"users", []string{"netid", login}},
+		{"users", []string{"netid", "lower(login)", "login", login}},
+		{"users", []string{"netid", `lookup("users", "id", lookup("ids", "id", id, "code"), "netid")`}},
+	} {
+		config := shapedBy("", c.compute...)
+		summary, err := (&Reader{Set: folder{dir, config}, Config: config}).Read(t.Context(), roster, func(*Row) {})
+		if err != nil || summary.NetIDTime.UTC().Day() != days[c.want] {
+			t.Errorf("%q gave %v, %v; want the time of %s", c.compute, summary.NetIDTime, err, c.want)
+		}
+	}
+}

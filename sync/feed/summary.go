@@ -35,6 +35,8 @@ type Summary struct {
 	LookedUp bool `json:"-"`
 	// Latest is the latest Time of the feed and of those tables.
 	Latest time.Time `json:"-"`
+	// NetIDTime is when the column netid was true: Time, or that of the table in which it is looked up.
+	NetIDTime time.Time `json:"-"`
 }
 
 // Problem is something wrong, or worth saying, at one place in a feed.

@@ -61,3 +61,18 @@ func TestAnOlderFeedMeansTheRenamedHolder(t *testing.T) {
 		c.Want(cseWinter, "ann")
 	}
 }
+
+func TestAnOlderTableOfLoginsMeansTheRenamedHolder(t *testing.T) {
+	c := turning(t)
+	c.Feeds.Compute = map[string]map[string]string{"enrollments": {"netid": `lookup("logins", "id", id, "login")`}}
+	listPeople(c, "ann,Ann,1 bob,Bob,2")
+	listPeople(c, "ann2,Ann,1 ann,New,3 bob,Bob,2")
+	c.Write("logins", "id,login\n1,ann\n")
+	c.Write("enrollments", "year,quarter,curriculum,course_number,section,id,role\n2016,win,CSE,142,A,1,student\n")
+	for name, age := range map[string]time.Duration{"logins.csv": time.Hour, "enrollments.csv": -time.Second} {
+		at := time.Now().Add(-age)
+		c.Check(os.Chtimes(filepath.Join(c.Dir, name), at, at))
+	}
+	c.Sync("course", job.Applied)
+	c.Want(cseWinter, "ann2")
+}

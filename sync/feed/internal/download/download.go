@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/groupsd/groupsd/internal/remote"
@@ -51,6 +52,8 @@ type Document struct {
 	Body []byte
 	// Modified is zero if the server does not say.
 	Modified time.Time
+	// Total is how many records the server says that there are, or 0.
+	Total int
 }
 
 // Get fails unless it is sure that the reply is whole.
@@ -130,5 +133,6 @@ func read(reply *http.Response, bounds remote.Bounds) (Document, error) {
 		return Document{}, remote.ErrTooLarge
 	}
 	modified, _ := http.ParseTime(reply.Header.Get("Last-Modified"))
-	return Document{body, modified}, nil
+	total, _ := strconv.Atoi(reply.Header.Get("X-Total-Count"))
+	return Document{body, modified, total}, nil
 }

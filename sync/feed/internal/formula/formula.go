@@ -41,7 +41,7 @@ type Row interface {
 
 // Formula is a compiled expression. It is not safe for concurrent use.
 type Formula struct {
-	// Columns and Lookups are all that it can read.
+	// Columns and Lookups are all that it can read. A lookup comes after those in its arguments.
 	Columns []Column
 	Lookups []Lookup
 

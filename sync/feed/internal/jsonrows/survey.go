@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -19,6 +20,8 @@ type Table struct {
 	// Columns has each name that any record has, since records may leave out what is empty.
 	Columns []string
 	Rows    int
+	// Total is how many records the wrapper says that there are, or 0.
+	Total int
 
 	places map[string]int
 	offset int64
@@ -67,6 +70,9 @@ func (d Document) Survey(isRecord func(names []string) bool) ([]*Table, error) {
 	case isList && (err != nil || !alone):
 		return nil, errors.Join(errors.New("more follows the list"), err)
 	case isList || alone && len(w.lists) > 0 && !isRecord(w.names):
+		for _, t := range w.lists {
+			t.Total = w.total
+		}
 		return w.lists, w.partial
 	}
 	lines := &Table{places: map[string]int{}}
@@ -95,9 +101,12 @@ type walk struct {
 	lists  []*Table
 	// partial is set if a member tells of a further page or an error.
 	partial error
+	total   int
 }
 
 var unfinished = regexp.MustCompile(`(?i)^(@odata\.)?(next_?(link|page|cursor|url|records_?url)?_?(token)?|has_?more|errors?|fault)$`)
+
+var counting = regexp.MustCompile(`(?i)^((@odata\.)?count|total_?(count|results|size|records|elements|items)?)$`)
 
 func (w *walk) value(first json.Token, path string, depth int) error {
 	if len(w.names) > maxColumns {
@@ -126,6 +135,9 @@ func (w *walk) value(first json.Token, path string, depth int) error {
 		empty := inner == nil || inner == "" || inner == false || inner == json.Number("0") || opens && !w.stream.More()
 		if !empty && unfinished.MatchString(fmt.Sprint(name)) {
 			w.partial = fmt.Errorf("its member %q tells of a further page or an error: a feed must be whole", name)
+		}
+		if total, err := strconv.Atoi(fmt.Sprint(inner)); err == nil && counting.MatchString(fmt.Sprint(name)) {
+			w.total = max(w.total, total)
 		}
 		if err := w.value(inner, strings.TrimPrefix(fmt.Sprintf("%s.%v", path, name), "."), depth+1); err != nil {
 			return err
