@@ -21,6 +21,7 @@ const (
 	StudentEmpGroup
 	CourseGroup
 	RuleGroup
+	LoaderGroup // its loader sets its viewers too
 )
 
 // Fed reports whether only jobs change the members of such a group.
@@ -29,7 +30,7 @@ func (k Kind) Fed() bool { return k >= FedStem }
 // String returns the kind in words, as commands and pages show it.
 func (k Kind) String() string {
 	return [...]string{"self-service", "exceptional", "service", "stem", "affiliation",
-		"faculty", "staff", "student employee", "course", "rule"}[k]
+		"faculty", "staff", "student employee", "course", "rule", "loader"}[k]
 }
 
 // MarshalText writes the form of [Kind.String].

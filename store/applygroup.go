@@ -13,6 +13,13 @@ import (
 func (d *draft) applyGroup(c *GroupChange) error {
 	g := d.GroupByID(c.ID)
 	switch {
+	case c.Gone:
+		d.needs = 2
+		n := d.goneIDs.get(c.ID)
+		if n == 0 {
+			return nil
+		}
+		g = d.editGroup(n)
 	case c.Create != nil && g != nil:
 		return fmt.Errorf("%s already exists", c.ID)
 	case c.Create != nil && c.Create.Revive > d.lastGroup, c.Create != nil && d.Group(c.Create.Revive) != nil && !d.Group(c.Create.Revive).Gone:
@@ -97,6 +104,10 @@ func (d *draft) createGroup(id schema.GroupID, c *Creation) *Group {
 	}
 	g := d.editGroup(n)
 	g.Kind, g.Gone, g.Terms = c.Kind, false, noTerms
+	if g.Kind == schema.LoaderGroup {
+		d.setLinks(g, Links{})
+		d.needs = 2
+	}
 	d.enterID(g)
 	return g
 }
@@ -111,7 +122,11 @@ func (d *draft) deleteGroup(g *Group) {
 	last := &Terms{Suspended: g.Direct.Union(g.Effective)}
 	d.changeDirect(g, Subjects{}, g.Direct)
 	g.Gone, g.Marks, g.Terms = true, schema.Marks{}, last
-	d.setLinks(g, Links{})
+	var kept Links
+	if g.Kind == schema.LoaderGroup { // its viewers go on viewing the groups that exclude it
+		kept.Grants = slices.DeleteFunc(slices.Clone(g.Grants), func(grant Grant) bool { return d.Group(grant.Group).Gone })
+	}
+	d.setLinks(g, kept)
 	d.ids.delete(g.ID)
 	if g.revivable() {
 		d.goneIDs.set(g.ID, g.Num)

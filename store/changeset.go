@@ -84,6 +84,8 @@ type GroupChange struct {
 	Create *Creation // the ID must be free
 	Delete bool      // the other fields are then ignored
 	Rename *Renaming
+	// Gone turns a change of profile and roles to the deleted loader group with the ID, if it is still kept.
+	Gone bool
 
 	Profile *schema.Profile
 	Marks   *schema.Marks

@@ -140,7 +140,8 @@ func TestOnlyWhatIsNewNeedsTheNewFormat(t *testing.T) {
 	snap := f.groups(GroupChange{ID: "class", Add: members("zed")})
 	for want, changes := range map[int][]ChangeSet{
 		1: {{Leave: []schema.NetID{"ann"}}, {People: people("abe")}, {People: people("zed"), format: 1}, {Groups: []GroupChange{{ID: "class", Delete: true}}}},
-		2: {{People: people("zed")}, {Renames: []NetIDChange{{From: "ann", To: "x"}}}, {Groups: []GroupChange{{ID: "exam", Follow: []schema.GroupID{"class"}}}}},
+		2: {{People: people("zed")}, {Renames: []NetIDChange{{From: "ann", To: "x"}}}, {Groups: []GroupChange{{ID: "exam", Follow: []schema.GroupID{"class"}}}},
+			{MinFormat: 2}, {Groups: []GroupChange{{ID: "loaded", Create: &Creation{Kind: schema.LoaderGroup}}}}},
 	} {
 		for _, c := range changes {
 			if d, err := snap.apply(&c); err != nil || d.needs != want {

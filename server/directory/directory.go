@@ -25,7 +25,12 @@ type Options struct {
 	Workforce WorkforceOptions
 	// Upstream, if not nil, checks people's passwords in place of the stored ones.
 	Upstream PasswordCheck
+	// Loaders, if not nil, keeps groups from being made by hand under the loaders' stems.
+	Loaders Loaders
 }
+
+// Loaders knows the stems that are kept for loaders.
+type Loaders = view.Loaders
 
 // Directory hands out views of a store. It is safe for concurrent use.
 type Directory struct {
@@ -40,7 +45,7 @@ func New(st *store.Store, opts Options) *Directory {
 	config, half := cmp.Or(opts.Config, DefaultConfig()), max(runtime.GOMAXPROCS(0)/2, 1)
 	d := &Directory{source: &view.Source{Settings: view.Settings{
 		Store: st, Site: opts.Site, MailDomain: strings.ToLower(strings.TrimSpace(cmp.Or(config.MailDomain, opts.Site.Domain()))),
-		GIDBase: config.GIDBase, MaxRuleBytes: config.MaxRuleBytes, GuardStudentStatus: config.GuardStudentStatus,
+		GIDBase: config.GIDBase, MaxRuleBytes: config.MaxRuleBytes, GuardStudentStatus: config.GuardStudentStatus, Loaders: opts.Loaders,
 	}}}
 	d.gate = login.NewGate(d.source, login.Settings{
 		MaxHashes: cmp.Or(config.MaxHashes, half), Upstream: opts.Upstream,

@@ -149,7 +149,7 @@ var (
 func (n Naming) ParseNumber(text string) (Section, error) {
 	whole, err := feed.ParseWhole(text)
 	switch {
-	case err == nil && !(n.AsWritten && mistakable(text)):
+	case err == nil && (!n.AsWritten || !mistakable(text)):
 		return Section{Number: whole}, nil
 	case textNumber.MatchString(text):
 		return Section{Code: strings.ToUpper(text)}, nil

@@ -79,6 +79,7 @@ func (g *Groups) Set(want Group) {
 	switch {
 	case have == nil:
 		g.needStem(want.ID.Parent())
+		g.needed[want.ID] = true // a group that is set later may stand under it
 		have, c.Create, c.Profile = &store.Group{}, &store.Creation{Kind: want.Kind}, want.Profile
 		p.Groups.Added++
 	case have.Kind != want.Kind:
@@ -225,10 +226,11 @@ func (g *Groups) needStem(id schema.GroupID) {
 }
 
 // Prune deletes the stems under root that this plan leaves with nothing under them.
+// An empty root stands above every stem.
 func (g *Groups) Prune(root schema.GroupID) {
 	stems := map[schema.GroupID]bool{}
 	for id := range g.deleted {
-		for id = id.Parent(); id != root && id.Within(root); id = id.Parent() {
+		for id = id.Parent(); id != root && (root == "" || id.Within(root)); id = id.Parent() {
 			stems[id] = true
 		}
 	}

@@ -19,6 +19,8 @@ import (
 type basis struct {
 	People uint64   `json:"people"`
 	Groups []uint64 `json:"groups"` // one for each of the change's
+	// Viewers holds the number of each group that the change gives a role to, or 0.
+	Viewers map[schema.GroupID]store.GroupNum `json:"viewers,omitempty"`
 	// Enrollments is the plan's.
 	Enrollments *mark.Feed `json:"enrollments,omitempty"`
 }
@@ -45,7 +47,14 @@ func basisOf(snap *store.Snapshot, change *store.ChangeSet, enrollments *mark.Fe
 	}
 	describeFormerHolders(sum, snap, change)
 	b := basis{People: sum.Sum64(), Groups: make([]uint64, len(change.Groups)), Enrollments: enrollments}
+	b.Viewers = map[schema.GroupID]store.GroupNum{}
 	for i := range change.Groups {
+		for _, a := range change.Groups[i].Grant {
+			id := schema.GroupID(a.Member.Name)
+			if b.Viewers[id] = 0; snap.GroupByID(id) != nil {
+				b.Viewers[id] = snap.GroupByID(id).Num
+			}
+		}
 		if g := snap.GroupByID(change.Groups[i].ID); g != nil {
 			sum.Reset()
 			if err := describeGroup(sum, snap, g, &change.Groups[i]); err != nil {
@@ -113,6 +122,11 @@ func (b basis) differs(now basis, change *store.ChangeSet) string {
 	for i, sum := range now.Groups {
 		if i >= len(b.Groups) || b.Groups[i] != sum {
 			return string(change.Groups[i].ID)
+		}
+	}
+	for id, num := range now.Viewers {
+		if b.Viewers[id] != num {
+			return string(id)
 		}
 	}
 	if b.People != now.People {

@@ -51,6 +51,9 @@ type GroupChange struct {
 	Demoted  []schema.NetID `json:"demoted,omitempty"`
 	// Follows is the successor to which a link of the group would move.
 	Follows schema.GroupID `json:"follows,omitempty"`
+	// Granted would come to view the group, and Revoked cease to.
+	Granted []schema.GroupID `json:"granted,omitempty"`
+	Revoked []schema.GroupID `json:"revoked,omitempty"`
 	// NewID is set when the action is Rename.
 	NewID schema.GroupID `json:"new_id,omitempty"`
 }
@@ -119,6 +122,12 @@ func reviewGroup(snap *store.Snapshot, c *store.GroupChange) GroupChange {
 	}
 	for _, m := range c.Remove {
 		shown.Removed = append(shown.Removed, schema.NetID(m.Name))
+	}
+	for _, a := range c.Grant {
+		shown.Granted = append(shown.Granted, schema.GroupID(a.Member.Name))
+	}
+	for _, a := range c.Revoke {
+		shown.Revoked = append(shown.Revoked, schema.GroupID(a.Member.Name))
 	}
 	if c.Profile != nil {
 		shown.DisplayName = c.Profile.DisplayName

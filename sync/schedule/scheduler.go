@@ -17,8 +17,8 @@ const clockCheck = time.Minute
 var dueTimes = store.NewTable[time.Time]("schedule-due")
 
 // dueAt returns when the next run is, or was, due. It is zero if no scheduler has ever run.
-func dueAt(snap *store.Snapshot) (time.Time, error) {
-	due, _, err := dueTimes.Get(snap, "")
+func (s *Scheduler) dueAt(snap *store.Snapshot) (time.Time, error) {
+	due, _, err := dueTimes.Get(snap, s.Name)
 	return due, err
 }
 
@@ -27,6 +27,8 @@ type Scheduler struct {
 	Store  *store.Store
 	Config Config
 	Zone   *time.Location
+	// Name tells apart the schedulers of one store.
+	Name string
 	// Site names the site to the webhook.
 	Site string
 	// Runner is called for each run, so that it can follow the configuration.
@@ -45,7 +47,7 @@ func (s *Scheduler) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	due, err := dueAt(s.Store.Snapshot())
+	due, err := s.dueAt(s.Store.Snapshot())
 	if err != nil {
 		return err
 	}
@@ -65,11 +67,11 @@ func (s *Scheduler) Run(ctx context.Context) error {
 
 func (s *Scheduler) record(ctx context.Context, due time.Time) {
 	_, err := s.Store.Update(ctx, func(snap *store.Snapshot) (*store.ChangeSet, error) {
-		if stored, err := dueAt(snap); err != nil || stored.Equal(due) {
+		if stored, err := s.dueAt(snap); err != nil || stored.Equal(due) {
 			return nil, err
 		}
 		change := &store.ChangeSet{Author: store.Author{Process: "schedule"}}
-		return change, dueTimes.Put(change, "", due.UTC())
+		return change, dueTimes.Put(change, s.Name, due.UTC())
 	})
 	if err != nil && ctx.Err() == nil {
 		s.Log.Error().Err(err).Msg("cannot record when the next sync is due")

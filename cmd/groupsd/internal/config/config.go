@@ -25,6 +25,7 @@ import (
 	"github.com/groupsd/groupsd/sync/event"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
+	"github.com/groupsd/groupsd/sync/loader"
 	"github.com/groupsd/groupsd/sync/people"
 	"github.com/groupsd/groupsd/sync/schedule"
 	"github.com/groupsd/groupsd/sync/sqlfeed"
@@ -60,6 +61,7 @@ type Config struct {
 	People   people.Config   `toml:"people"`
 	Employee employee.Config `toml:"employee"`
 	Course   course.Config   `toml:"course"`
+	Loaders  loader.Config   `toml:"loaders,omitempty"`
 	Events   event.Config    `toml:"events"`
 	Schedule schedule.Config `toml:"schedule"`
 	SQL      sqlfeed.Config  `toml:"sql,omitempty"`
@@ -128,6 +130,9 @@ func (c *Config) Validate() (err error) {
 				return fmt.Errorf("%s has both a query under [sql.%s] and a source under [feeds]", feed, name)
 			}
 		}
+	}
+	if err := c.Loaders.Check(c.site); err != nil {
+		return err
 	}
 	return c.validateSections()
 }

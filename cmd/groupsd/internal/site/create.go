@@ -1,6 +1,7 @@
 package site
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,7 +48,7 @@ func layOut(dir string, cfg *config.Config, finish func() error) (err error) {
 }
 
 func makeFeedFolders(dir string) error {
-	return os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700)
+	return cmp.Or(os.MkdirAll(filepath.Join(dir, "feeds", "workforce"), 0o700), os.MkdirAll(filepath.Join(dir, "feeds", "loaders"), 0o700))
 }
 
 // claimFolder makes dir, or checks that it is empty, and closes it to other users.

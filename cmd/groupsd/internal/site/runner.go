@@ -9,6 +9,7 @@ import (
 	"github.com/groupsd/groupsd/sync/employee"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/job"
+	"github.com/groupsd/groupsd/sync/loader"
 	"github.com/groupsd/groupsd/sync/people"
 	"github.com/groupsd/groupsd/sync/sqlfeed"
 	"github.com/groupsd/groupsd/sync/workforce"
@@ -19,12 +20,12 @@ func (s *Site) Runner(cfg *config.Config) *job.Runner {
 	files := feed.Remote(feed.Folder(FeedsDir(s.Dir), cfg.Feeds), cfg.Feeds, s.Dir)
 	return &job.Runner{
 		Store: s.Store,
-		Jobs: []job.Job{
+		Jobs: append([]job.Job{
 			people.New(cfg.Site(), cfg.People),
 			employee.New(cfg.Site(), cfg.Employee),
 			course.New(cfg.Course),
 			workforce.New(cfg.Workforce, workforceKey(s.Dir, s.Config)),
-		},
+		}, loader.Jobs(cfg.Loaders, s.Store.Snapshot())...),
 		Source:     sqlfeed.Source{Config: cfg.SQL, Files: files, Dir: s.Dir, Zone: cfg.Location()},
 		Feeds:      cfg.Feeds,
 		Guards:     cfg.Guards,
@@ -41,7 +42,10 @@ func (s *Site) CheckedRunner(cfg *config.Config) (*job.Runner, error) {
 }
 
 // Strays names the files among the feeds that none of the runner's jobs reads.
-func Strays(runner *job.Runner) []string { return runner.Source.Strays("", FeedsOf(runner)) }
+func Strays(runner *job.Runner) []string {
+	feeds := FeedsOf(runner)
+	return append(runner.Source.Strays("", feeds), runner.Source.Strays(loader.Folder, feeds)...)
+}
 
 // FeedsOf names the feeds of the runner's jobs.
 func FeedsOf(runner *job.Runner) (feeds []string) {

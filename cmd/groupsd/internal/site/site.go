@@ -98,6 +98,7 @@ func newSite(dir string, cfg *config.Config, log zerolog.Logger, version string,
 		Dir: dir, Config: cfg, Log: log, Store: st, ObserveEvents: func(event.Result) {},
 		Directory: directory.New(st, directory.Options{Site: cfg.Site(), Config: cfg.Directory, Version: version,
 			Workforce: directory.WorkforceOptions{Config: cfg.Workforce, Key: workforceKey(dir, cfg)},
+			Loaders:   &loaderStems{dir: dir, loaders: cfg.Loaders},
 			Upstream:  upstream.New(cfg.Upstream, dir)}),
 	}
 	s.Pusher = s.newPusher(cfg)

@@ -107,6 +107,12 @@ func syncChanges(r *job.Review) (changes []Change) {
 		if c.NewID != "" {
 			details.addf("to %s", c.NewID)
 		}
+		for _, viewer := range c.Granted {
+			details.addf("let %s view it", viewer)
+		}
+		for _, viewer := range c.Revoked {
+			details.addf("stop %s viewing it", viewer)
+		}
 		if c.Follows != "" {
 			details.addf("move a link to %s", c.Follows)
 		}

@@ -122,10 +122,15 @@ func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
 		switch {
 		case err != nil:
 			return refusal.New(refusal.NamingViolation, "%s cannot be carried along: %v", child.ID, err)
+		case child.Kind.Fed() && child.Kind != schema.RuleGroup:
+			return refusal.New(refusal.Unwilling, "%s stands under %s, and fed groups cannot be renamed by hand", child.ID, id)
 		case !d.MayCarry(g, child):
 			return refusal.New(refusal.InsufficientAccess, "%s stands under %s, and only a service administrator may move it", child.ID, id)
 		case d.Snap.Person(schema.NetID(to)) != nil:
 			return refuseNetID(to)
+		}
+		if err := d.checkNotLoaded(to); err != nil {
+			return err
 		}
 		d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
 	}

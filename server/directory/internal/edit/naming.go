@@ -43,6 +43,9 @@ func refuseNetID(id schema.GroupID) error {
 }
 
 func (v Editor) checkUnreserved(id schema.GroupID) error {
+	if err := v.checkNotLoaded(id); err != nil {
+		return err
+	}
 	site := v.Site
 	for _, stem := range []schema.GroupID{schema.CourseStem, site.OrgStem()} {
 		if id.Within(stem) {
@@ -56,6 +59,16 @@ func (v Editor) checkUnreserved(id schema.GroupID) error {
 	}
 	if id.Within(schema.ServiceStem) {
 		return refusal.New(refusal.Unwilling, "%s: %s is reserved for the service groups", id, schema.ServiceStem)
+	}
+	return nil
+}
+
+func (v Editor) checkNotLoaded(id schema.GroupID) error {
+	if v.Loaders == nil {
+		return nil
+	}
+	if loader := v.Loaders.LoaderOf(id); loader != "" {
+		return refusal.New(refusal.Unwilling, "%s: only the loader %s makes groups there", id, loader)
 	}
 	return nil
 }

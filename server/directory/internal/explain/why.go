@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/groupsd/groupsd/internal/span"
+	"github.com/groupsd/groupsd/internal/loaded"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"
@@ -131,6 +132,8 @@ func (x *inquiry) origin(g *store.Group) string {
 	switch g.Kind {
 	case schema.RuleGroup:
 		return "the people feed matches the rule " + g.Rule
+	case schema.LoaderGroup:
+		return "the loader " + loaded.LoaderOf(x.Snap, g.ID) + " lists them in this group, or in one below it"
 	case schema.AffiliationGroup:
 		return "the people feed gives this affiliation"
 	case schema.FacultyGroup, schema.StaffGroup, schema.StudentEmpGroup:
@@ -148,6 +151,8 @@ func (x *inquiry) absence(g *store.Group) string {
 	switch {
 	case g.Kind == schema.RuleGroup:
 		return "not listed as matching the rule " + g.Rule
+	case g.Kind == schema.LoaderGroup:
+		return "not listed by the loader " + loaded.LoaderOf(x.Snap, g.ID) + " in this group, or in one below it"
 	case g.Kind == schema.AffiliationGroup:
 		return "not listed by the people feed as having this affiliation"
 	case g.Kind == schema.FacultyGroup || g.Kind == schema.StaffGroup || g.Kind == schema.StudentEmpGroup:

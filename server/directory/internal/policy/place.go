@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"github.com/groupsd/groupsd/internal/loaded"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/store"
@@ -167,7 +168,7 @@ func (v *Viewer) TestPlaces(s *store.Subject, p Pattern, named Naming) logic.Tru
 // TestMissing is what a filter gives for anyone's place in a group that does not
 // exist. One that only feeds make may have been there yesterday, with them in it.
 func (v *Viewer) TestMissing(id schema.GroupID) logic.Truth {
-	if id.Within(schema.CourseStem) || id.Within(v.settings.Site.OrgStem()) {
+	if id.Within(schema.CourseStem) || id.Within(v.settings.Site.OrgStem()) || loaded.LoaderOf(v.Snap, id) != "" {
 		return logic.Undefined
 	}
 	return logic.False

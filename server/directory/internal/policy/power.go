@@ -40,8 +40,9 @@ type reading struct {
 	group schema.GroupID
 }
 
-// readings has an entry for each kind that a feed's policy covers.
-var readings = [schema.RuleGroup + 1]reading{
+// readings has an entry for each kind that a feed's policy covers. Rule and loader
+// groups go by their viewer role alone, and their past is for service administrators.
+var readings = [schema.LoaderGroup + 1]reading{
 	schema.AffiliationGroup: {readsAffiliations, schema.AffiliationReaders},
 	schema.FacultyGroup:     {readsFaculty, schema.FacultyReaders},
 	schema.StaffGroup:       {readsStaff, schema.StaffReaders},

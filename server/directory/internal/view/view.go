@@ -19,6 +19,14 @@ type Settings struct {
 	MailDomain            string
 	GIDBase, MaxRuleBytes int
 	GuardStudentStatus    bool
+	// Loaders may be nil.
+	Loaders Loaders
+}
+
+// Loaders knows the stems that are kept for loaders, whether or not they have run.
+type Loaders interface {
+	// LoaderOf names the loader whose stem id is or stands under, or returns "".
+	LoaderOf(id schema.GroupID) string
 }
 
 // Source hands out views of a store. It is safe for concurrent use.
