@@ -105,7 +105,8 @@ func (j *jsonTable) next() (Record, error) {
 	clear(j.cells)
 	record := Record{Cells: j.cells}
 	var unreadable error
-	err := j.records.Next(func(name, text string) {
+	isColumn := func(name string) bool { _, known := j.table.Place(name); return known }
+	err := j.records.Next(isColumn, func(name, text string) {
 		if !utf8.ValidString(text) {
 			var western bool
 			if text, western = celltext.FromWindows1252(text); !western || j.onlyUTF8 {

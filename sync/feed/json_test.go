@@ -91,6 +91,13 @@ func TestACSVOutranksTheJSONBesideIt(t *testing.T) {
 	}
 }
 
+func TestAnObjectInAPlainColumnIsNotEmpty(t *testing.T) {
+	rows, _, err := shapeRoster(t, roster, DefaultConfig(), map[string]string{"roster.json": `[{"netid": "ann", "code": 1}, {"netid": "bob", "code": {"is":200}}]`})
+	if err != nil || !slices.Equal(rows, []string{"ann=1", `bob={"is":200}`}) {
+		t.Errorf("got %q, %v", rows, err)
+	}
+}
+
 func TestJSONIsReadAsTheStandardLibraryWritesIt(t *testing.T) {
 	layout, err := newLayout(Spec{Feed: "f", Required: []string{"id"}}, DefaultConfig())
 	if err != nil {

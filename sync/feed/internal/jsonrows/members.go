@@ -48,8 +48,9 @@ func items(container string) iter.Seq[string] {
 	}
 }
 
-// flatten calls take for each member of an object. Those of an inner object get its name before theirs.
-func flatten(prefix, object string, depth int, take func(name, text string)) {
+// flatten calls take for each member of an object. Those of an inner object get its name before
+// theirs. If that name is a column itself, the object is its value too, so that it is not read as empty.
+func flatten(prefix, object string, depth int, isColumn func(string) bool, take func(name, text string)) {
 	var name string
 	named := false
 	for item := range items(object) {
@@ -57,7 +58,10 @@ func flatten(prefix, object string, depth int, take func(name, text string)) {
 		case named:
 			name = prefix + textOf(item)
 		case item[0] == '{' && depth < maxDepth:
-			flatten(name+"_", item, depth+1, take)
+			if isColumn(name) {
+				take(name, item)
+			}
+			flatten(name+"_", item, depth+1, isColumn, take)
 		default:
 			take(name, textOf(item))
 		}

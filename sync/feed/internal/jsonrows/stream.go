@@ -111,7 +111,7 @@ func (r *Records) next() (string, error) {
 func (r *Records) place(err error) error { return fmt.Errorf("record %d: %w", r.Count+1, err) }
 
 // Next calls take for each member of the next record. It returns io.EOF after the last.
-func (r *Records) Next(take func(name, text string)) error {
+func (r *Records) Next(isColumn func(string) bool, take func(name, text string)) error {
 	text, err := r.next()
 	if err != nil {
 		return err
@@ -119,6 +119,6 @@ func (r *Records) Next(take func(name, text string)) error {
 	if text[0] != '{' {
 		return fmt.Errorf("record %d is not an object", r.Count)
 	}
-	flatten("", text, 0, take)
+	flatten("", text, 0, isColumn, take)
 	return nil
 }

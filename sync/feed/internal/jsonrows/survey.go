@@ -157,7 +157,7 @@ func (w *walk) list(path string) error {
 		case err != nil:
 			return err
 		case text[0] == '{':
-			flatten("", text, 0, t.add)
+			flatten("", text, 0, func(string) bool { return false }, t.add)
 		}
 	}
 }
