@@ -12,8 +12,8 @@ import (
 
 // The [Author.Process] of a change that ends memberships on time, and of one that begins them.
 const (
-	expiryProcess = "expiry"
-	startProcess  = "start"
+	ExpiryProcess = "expiry"
+	StartProcess  = "start"
 )
 
 // firstEnd returns the time at which one of g's memberships or stays next ends, or 0.
@@ -106,7 +106,7 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 	if at == 0 || StampOf(now()) < at {
 		return nil
 	}
-	c := &ChangeSet{Time: at.Time(), Author: Author{Process: startProcess}}
+	c := &ChangeSet{Time: at.Time(), Author: Author{Process: StartProcess}}
 	for n := range s.expiring.get(at).All() {
 		g := s.Group(n)
 		var ended []schema.Member
@@ -116,7 +116,7 @@ func (s *Snapshot) dueExpiry(now func() time.Time) *ChangeSet {
 			}
 		}
 		if g.firstEnd() == at {
-			c.Author.Process = expiryProcess
+			c.Author.Process = ExpiryProcess
 		}
 		c.Groups = append(c.Groups, GroupChange{ID: g.ID, Remove: ended, Due: at.Time()})
 	}

@@ -163,7 +163,7 @@ func TestExpiryHoldsAcrossRestart(t *testing.T) {
 	}
 	steps, err := f.History(f.Snapshot(), 1)
 	f.must(err)
-	if steps[0].Time != end || steps[0].Author.Process != expiryProcess {
+	if steps[0].Time != end || steps[0].Author.Process != ExpiryProcess {
 		t.Errorf("the expiry is recorded as %+v", steps[0].Change)
 	}
 }

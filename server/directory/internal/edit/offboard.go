@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
@@ -109,7 +110,18 @@ func (d *draft) offboard(o Offboarding) ([]Parting, error) {
 	if unchecked > 0 {
 		d.Warn("%d groups under your stems were not looked at, since you have no role on them; make yourself their admin to include them", unchecked)
 	}
-	return partings, nil
+	return partings, d.warnOfDeleted(o)
+}
+
+// warnOfDeleted names the groups that the person could bring back, with the role that they had.
+func (d *draft) warnOfDeleted(o Offboarding) error {
+	deleted, err := d.DeletedGroups(string(o.Stem))
+	for _, was := range deleted {
+		if end := was.Deletion.Time.Time().Add(view.UndeleteWindow); end.After(d.Store.Now()) && slices.Contains(d.HoldersOf(d.Remains(&was), schema.Admin), o.Person.Member()) {
+			d.Warn("%s was an admin of the deleted group %s, and may be able to bring it back until %s; to prevent that, undelete it and offboard them again", o.Person, was.ID, end.Format(time.DateOnly))
+		}
+	}
+	return err
 }
 
 // offboardable returns, in order of ID, the groups that the caller manages or could.

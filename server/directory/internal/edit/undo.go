@@ -75,7 +75,7 @@ func (d *draft) undo(n store.GroupNum, change uint64) error {
 		return err
 	}
 	for i := range steps {
-		if step := &steps[i]; view.Undoable(step) && (change == 0 || step.Seq == change) {
+		if step := &steps[i]; view.Undoable(step) && (change == 0 && byHand(step) || step.Seq == change) {
 			r := reversal{draft: d, group: d.Snap.Group(n), step: step, later: steps[:i], earlier: steps[i+1:]}
 			r.added, r.removed = d.ChronicleOf(r.group, steps).Changes(step)
 			if err := r.run(); !errors.Is(err, errNoChange) {
@@ -84,6 +84,11 @@ func (d *draft) undo(n store.GroupNum, change uint64) error {
 		}
 	}
 	return errNoChange
+}
+
+// byHand leaves out what happened on time, which no one means by "the latest change".
+func byHand(step *store.Step) bool {
+	return step.Author.Process != store.ExpiryProcess && step.Author.Process != store.StartProcess
 }
 
 // reversal undoes one step of one group, as far as the caller sees it.

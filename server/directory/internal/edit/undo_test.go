@@ -126,6 +126,16 @@ func TestUndoTakesTodaysRightsAndPeople(t *testing.T) {
 	campustest.Expect(t, "the group that it made", c.Roster("", "u_prof_lab_sub"), fmt.Sprint(directory.NoSuchObject))
 }
 
+func TestTheLatestChangeIsNoExpiry(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("prof", "ann", "bob")
+	c.Create("prof", "u_prof_lab", directory.Edit{Add: c.Members("ann"), Until: in(c, 1)})
+	c.Edit("prof", "u_prof_lab", directory.Edit{Add: c.Members("bob")})
+	pass(c, 2)
+	campustest.Expect(t, "undo", undo(c, "prof", "u_prof_lab", 0), 0)
+	campustest.Expect(t, "members", c.Roster("", "u_prof_lab"), "[]")
+}
+
 func TestADeletedGroupIsKeptForItsAdmins(t *testing.T) {
 	c := campustest.New(t)
 	c.Staff("chair", "prof", "next", "ann", "barred")
@@ -186,6 +196,9 @@ func TestOffboardingLetsNoOneInAndCanBeUndone(t *testing.T) {
 	c.Create("chair", "uw_x_safe", directory.Edit{Exclude: campustest.IDs("uw_x_out")})
 	c.Create("leaver", "uw_x_own", directory.Edit{Add: c.Members("leaver")})
 	c.Create("other", "u_other_club", directory.Edit{Add: c.Members("leaver")})
+	c.Create("leaver", "uw_x_old", directory.Edit{})
+	_, errDelete := c.As("leaver").DeleteGroup(t.Context(), "uw_x_old")
+	c.Must(errDelete)
 	states := func() string {
 		return state(c, "uw_x") + state(c, "uw_x_staff") + state(c, "uw_x_door") + state(c, "uw_x_own")
 	}
@@ -206,6 +219,7 @@ func TestOffboardingLetsNoOneInAndCanBeUndone(t *testing.T) {
 		ids = append(ids, string(g.ID))
 	}
 	campustest.Expect(t, "groups left", campustest.Sorted(ids), "u_other_club uw_x_out")
+	campustest.Says(t, fmt.Sprint(done.Warnings), "the deleted group uw_x_old", true)
 	campustest.Says(t, fmt.Sprint(done.Warnings), "leaver stays in uw_x_out", true)
 	campustest.Expect(t, "the leaver's own group, for the leaver", c.Try("leaver", "uw_x_own", directory.Edit{Description: new("x")}), directory.InsufficientAccess)
 	campustest.Expect(t, "undo", undo(c, "chair", "", done.Change), 0)
