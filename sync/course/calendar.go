@@ -104,7 +104,7 @@ func (c Calendar) over(older Calendar, keep func(Dates) bool) (Calendar, error) 
 	slices.SortFunc(merged, func(a, b Dates) int { return a.compare(b.Term) })
 	for i := 1; i < len(merged); i++ {
 		if a, b := merged[i-1], merged[i]; !b.First.After(a.First) && (b.Place == 0 || b.Last.Before(a.First)) {
-			return nil, fmt.Errorf("%s begins on %s, which is not after %s, when %s begins",
+			return nil, fmt.Errorf("%s begins on %s, which is not after %s, when %s begins; if the dates are right, give the terms' order in [course] terms",
 				b.Term, b.First.Format(time.DateOnly), a.First.Format(time.DateOnly), a.Term)
 		}
 	}

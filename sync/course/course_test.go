@@ -83,7 +83,9 @@ func TestMistypedTermDeletesNothing(t *testing.T) {
 	c.Append("terms", "2061,sum,2016-01-20,2016-08-19")
 	c.Sync("course", job.Unchanged)
 	c.Append("terms", "2017,sum,2016-01-20,2017-08-19")
-	c.Says("terms.csv: 2017sum begins on 2016-01-20", c.Sync("course", job.Failed).Error)
+	failure := c.Sync("course", job.Failed).Error
+	c.Says("terms.csv: 2017sum begins on 2016-01-20", failure)
+	c.Says("give the terms' order in [course] terms", failure)
 }
 
 func TestTwoSectionsWithOneID(t *testing.T) {

@@ -49,6 +49,17 @@ func TestAFailingExpressionNeitherShowsNorDrops(t *testing.T) {
 	c.Want("uw_faculty", "")
 }
 
+func TestAFailedSuppressionTellsWhatBecomesOfThePerson(t *testing.T) {
+	c := shapedCampus(t, byMap)
+	c.Replace("people", "Bob,B,Staff,Active,in,N", "Bob,B,Staff,Active,in,?")
+	c.Append("people", "4,dee,Dee,D,Staff,Active,in,?")
+	warnings := c.Sync("people", job.Applied).Warnings
+	c.Says("bob is treated as 200", warnings...)
+	c.Says("dee has an invalid row, and is not added", warnings...)
+	wantCode(t, c, "bob", 200)
+	c.Want("uw_staff", "ann bob cy")
+}
+
 func TestSomeoneWhoseNetIDCannotBeLookedUpStays(t *testing.T) {
 	c := shapedCampus(t, byMap)
 	c.Write("logins", "id,login\n1,ann\n2,bob\n")

@@ -55,7 +55,7 @@ type census struct {
 	traces map[string]bool
 	// misshapen holds the NetIDs of rows whose cells may stand in the wrong columns.
 	misshapen    []schema.NetID
-	unknownCodes []feed.Problem
+	unknownCodes []unknownCode
 	cut          *cutCode
 }
 
@@ -70,6 +70,12 @@ type entry struct {
 	// invalid is set if any row is, and unlisted if any has a value that no criterion lists.
 	invalid, unlisted bool
 	doubt             doubt
+}
+
+// unknownCode is a suppression code that is not one of ours.
+type unknownCode struct {
+	id schema.NetID
+	at feed.Problem
 }
 
 // cutCode is a suppression code at the very end of a file with no last line end.
@@ -179,7 +185,7 @@ func (c *census) readSuppression(row *feed.Row, id schema.NetID) request {
 		code, known = schema.ParseSuppression(strconv.Itoa(n))
 	}
 	if !known {
-		c.unknownCodes = append(c.unknownCodes, row.Problem("suppression", fmt.Sprintf("%.40q is an unknown code, so %s is treated as 200", text, id)))
+		c.unknownCodes = append(c.unknownCodes, unknownCode{id, row.Problem("suppression", fmt.Sprintf("%.40q is an unknown code", text))})
 		return request{unknown: true}
 	}
 	return request{known: code, stated: true}

@@ -115,8 +115,12 @@ func (pl *planning) compare() error {
 	}
 	c.planGroups(p, people, pl.kept, graduates)
 	c.reportUnlisted(p)
-	for _, problem := range c.unknownCodes {
-		p.Warnf("%s", problem)
+	for _, code := range c.unknownCodes {
+		if at, listed := c.roll.Find(code.id); listed && people[at] == nil {
+			p.Warnf("%s; %s has an invalid row, and is not added", code.at, code.id)
+		} else {
+			p.Warnf("%s, so %s is treated as 200", code.at, code.id)
+		}
 	}
 	c.reportClashes(p)
 	return pl.rememberLeavers(people)

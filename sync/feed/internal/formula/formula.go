@@ -48,6 +48,8 @@ type Formula struct {
 	program *vm.Program
 	machine vm.VM
 	row     Row
+	// miss tells of the last key that a map lacked for this row. By itself that is no failure, since ?? may follow.
+	miss error
 }
 
 // CompileTest checks an expression that gives true or false.
@@ -77,6 +79,7 @@ func Compile(source string) (*Formula, error) {
 		expr.DisableBuiltin("now"), expr.DisableBuiltin("repeat"),
 		expr.Function(columnFunc, f.column, new(func(string) string), new(func(string, string) string)),
 		expr.Function(lookupFunc, f.lookup, new(func(string, string, string, string) string), new(func(string, string, string, string, string) string)),
+		expr.Function(mapFunc, f.pick, new(func(map[string]any, string) any)),
 		expr.Function(todayFunc, f.today, new(func() string)))
 	if err = cmp.Or(reads.err, err); err != nil {
 		return nil, oneLine(err)
@@ -118,11 +121,30 @@ func (f *Formula) lookup(args ...any) (any, error) {
 	return nil, fmt.Errorf("%s has no row whose %s is %.60q", l.Table, l.Key, key)
 }
 
+func (f *Formula) pick(args ...any) (any, error) {
+	entries, _ := args[0].(map[string]any)
+	key, isText := args[1].(string)
+	if !isText {
+		return nil, errors.New("a map's key is not text")
+	}
+	value, found := entries[key]
+	if !found {
+		f.miss = fmt.Errorf("a map lacks the key %.60q", key)
+	}
+	return value, nil
+}
+
 func (f *Formula) today(...any) (any, error) { return f.row.Today().Format(time.DateOnly), nil }
 
 func (f *Formula) run(row Row) (any, error) {
-	f.row = row
+	f.row, f.miss = row, nil
 	result, err := f.machine.Run(f.program, struct{}{})
+	switch {
+	case f.miss != nil && err != nil:
+		return nil, fmt.Errorf("%w, and then: %w", f.miss, oneLine(err))
+	case f.miss != nil && result == nil:
+		return nil, f.miss
+	}
 	return result, oneLine(err)
 }
 
@@ -159,7 +181,7 @@ func (f *Formula) Text(row Row) (string, error) {
 	case time.Time:
 		return result.Format(time.DateOnly), nil
 	case nil:
-		return "", errors.New("it gives nothing, as a map does for a key that it lacks")
+		return "", errors.New("it gives nothing")
 	}
 	return "", errors.New("it gives no text, number, flag or date")
 }

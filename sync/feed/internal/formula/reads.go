@@ -12,6 +12,8 @@ const (
 	columnFunc = "column"
 	lookupFunc = "lookup"
 	todayFunc  = "today"
+	// mapFunc stands for indexing a map, so that a missing key can be named. No formula can spell it.
+	mapFunc = "a map"
 )
 
 // reads lists what a formula reads, and turns each column's name into a call,
@@ -44,6 +46,10 @@ func (r *reads) Visit(node *ast.Node) {
 		if !r.variables[n.Value] && !r.callees[n.Location().From] {
 			r.formula.Columns = append(r.formula.Columns, Column{Name: n.Value})
 			ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: columnFunc}, Arguments: []ast.Node{&ast.StringNode{Value: n.Value}}})
+		}
+	case *ast.MemberNode:
+		if _, literal := n.Node.(*ast.MapNode); literal && !n.Method && !n.Optional {
+			ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: mapFunc}, Arguments: []ast.Node{n.Node, n.Property}})
 		}
 	case *ast.CallNode:
 		if callee, named := n.Callee.(*ast.IdentifierNode); named {
