@@ -36,6 +36,9 @@ func (v *View) Ask(ctx context.Context, w Wish) (string, Receipt, error) {
 	return v.requestDesk().Ask(ctx, w)
 }
 
+// MayAskCustodians reports whether the caller may ask for any unit's groups, or any application's access.
+func (v *View) MayAskCustodians() bool { return v.seen.MayAskCustodians() }
+
 // Withdraw takes back the caller's unanswered request.
 func (v *View) Withdraw(ctx context.Context, what string) (Receipt, error) {
 	return v.requestDesk().Withdraw(ctx, what)

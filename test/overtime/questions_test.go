@@ -28,6 +28,9 @@ func (w *twins) overview(caller string) (q questions) {
 	q.add("groups", search(caller, harness.Groups, "(|(groupId=u_ann*)(groupId=u_bob*)(groupId=u_dean*)(groupId=course_*)(groupId=uw_*))",
 		"member", "memberUid", "owner", "mail", "mailAllowedSender", "gidNumber", "modifyTimestamp", "entryUUID"))
 	q.add("changes", changes(caller, w.pastStep()))
+	if !isApp(caller) {
+		q.add("requests", page(caller, nil, "/requests"))
+	}
 	if caller == mailer {
 		q.add("lists", mailLookup("(mail=*)", "member", "mailSenderPolicy", "mailAllowedSender"))
 	}
@@ -45,6 +48,7 @@ func (w *twins) aboutSite(caller string) (q questions) {
 	}
 	q.add("list", command(caller, "group list --long"))
 	q.add("upkeep", command(caller, "attention --json"), command(caller, "group list --overdue"), api(caller, "GET", "/deleted"))
+	q.add("requests", command(caller, "request list --all"), api(caller, "GET", "/request?all=true"))
 	q.add("find people", command(caller, "person find %s", w.sample.of("k", "kim", "kim@example.edu")), api(caller, "GET", "/people?q=%s", w.sample.of("k", "e", "kim@example.edu")))
 	if !isApp(caller) {
 		q.add("home", page(caller, nil, "/"), page(caller, nil, "/groups?mine=joined"), page(caller, nil, "/groups?q=dean"))
@@ -65,7 +69,7 @@ func (w *twins) aboutGroup(caller, id string) (q questions) {
 	q.add("filter on a group", search(caller, harness.People, "(memberOf="+dn+")", "1.1"), search(caller, harness.People, "(!(memberOf="+dn+"))", "1.1"),
 		search(caller, dn, "(member=*)", "1.1"), search(caller, dn, "(!(memberUid=k*))", "1.1"))
 	if !isApp(caller) {
-		for _, tab := range []string{"", "?show=direct", "/members.csv", "/sources", "/access", "/history", "/review", "/settings"} {
+		for _, tab := range []string{"", "?show=direct", "/members.csv", "/sources", "/access", "/history", "/review", "/requests", "/settings"} {
 			q.add("group"+tab, page(caller, nil, "/groups/%s%s", id, tab))
 		}
 	}

@@ -54,6 +54,9 @@ var secrets = []secret{
 				w.hide(renamed("kim", netid, w.oneIn(2)))
 			case 2:
 				w.hideEdit("group %s %s %s %s", w.of("grant", "grant", "revoke"), list, w.of("admin", "updater", "viewer"), w.netid("kim"))
+			case 3:
+				w.hideEdit("group set %s --contact %s", list, w.netid("kim"))
+				w.hideStep(command(w.netid("kim"), "request join %s", list))
 			default:
 				w.hiddenLife("200")
 			}
@@ -62,7 +65,7 @@ var secrets = []secret{
 	{
 		name: "hidden member", ofKim: true, mailMayKnow: true,
 		start:   []news{takesCode("kim", "200")},
-		prepare: []string{"group add u_ann_a kim", "group add u_bob_a kim"},
+		prepare: []string{"group add u_ann_a kim", "group add u_bob_a kim", "request join u_ann_b --as kim", "group set u_bob_a --contact kim"},
 		move: func(w *twins) {
 			if w.oneIn(3) && !w.sites[0].people["kim"].absent {
 				w.hide(leaves("kim"))

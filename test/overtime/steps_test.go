@@ -171,6 +171,22 @@ func (w *twins) lookAfter() {
 	}[w.IntN(8)])
 }
 
+// petition has a caller ask to join a group, most often one that secrets touch, or has an owner answer.
+func (w *twins) petition() {
+	if len(w.asked) > 0 && w.oneIn(3) {
+		w.do(w.asked[0])
+		w.asked = w.asked[1:]
+		return
+	}
+	id, caller := w.of(list, vault, w.of(openGroups...)), w.of("ann", "bob", wiki, gate)
+	if !isApp(caller) && w.oneIn(2) {
+		w.do(page(caller, url.Values{"action": {"join"}}, "/groups/%s/requests", id))
+	} else {
+		w.do(command(caller, "request join %s", id))
+	}
+	w.asked = append(w.asked, command(ownerOf(id), "request %s %s %s", w.of("approve", "deny"), id, caller))
+}
+
 // changeMember goes through any door that the actor has.
 func (w *twins) changeMember(actor, id, verb, netid string) {
 	switch door := w.IntN(4); {

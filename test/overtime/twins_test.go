@@ -33,6 +33,8 @@ type twins struct {
 	// over is set once a past secret's difference has ended.
 	over bool
 	undo []request
+	// asked holds an answer for each request to join.
+	asked []request
 	// ended holds when some steps were over on both sites.
 	ended map[int]time.Time
 	// served holds the doors that have given more than a refusal.
@@ -49,9 +51,9 @@ func newTwins(t *testing.T, d dice, s secret) *twins {
 	if !s.mailMayKnow {
 		w.callers = append(w.callers, mailer)
 	}
-	setUp := []string{"group create " + vault + " --classification confidential --as dean", "group revoke " + vault + " viewer group:" + vault}
+	setUp := []string{"group create " + vault + " --classification confidential --requests on --as dean", "group revoke " + vault + " viewer group:" + vault}
 	for _, id := range append([]string{list}, openGroups[:len(openGroups)-1]...) {
-		setUp = append(setUp, "group create "+id+" --as "+ownerOf(id), "group add "+id+" cat eve")
+		setUp = append(setUp, "group create "+id+" --requests on --as "+ownerOf(id), "group add "+id+" cat eve")
 		for _, viewer := range []string{"ann", "bob", wiki, gate, pusher} {
 			if id == list || !d.oneIn(3) {
 				setUp = append(setUp, "group grant "+id+" viewer "+viewer)
@@ -84,6 +86,7 @@ func (w *twins) live() {
 		for range 4 {
 			w.sharedStep()
 		}
+		w.petition()
 		switch {
 		case w.past && round == rounds/2:
 			w.endSecret()

@@ -24,8 +24,11 @@ func (v *Viewer) MayAsk(p Petition) bool {
 	if p.Custodians == "" {
 		return v.Me != nil && p.Group != nil && p.Group.TakesRequests
 	}
-	return v.Me != nil && (v.has(isEmployee|administers) || v.Me == p.Gainer)
+	return v.MayAskCustodians() || v.Me != nil && v.Me == p.Gainer
 }
+
+// MayAskCustodians reports whether the caller may ask for any unit's groups, or any application's access.
+func (v *Viewer) MayAskCustodians() bool { return v.Me != nil && v.has(isEmployee|administers) }
 
 // Hears reports whether the caller may see a request of another's, with its answer.
 func (v *Viewer) Hears(p Petition) bool {

@@ -20,6 +20,8 @@ type definition struct {
 	Contact        string `json:"contact"`
 	AuthnFactor    factor `json:"authnfactor"`
 	Classification string `json:"classification"`
+	// TakesRequests is not in GWS, so it is sent only if true, and stays if it is left out.
+	TakesRequests *bool `json:"takesRequests,omitempty"`
 	// The clients differ on this one's spelling.
 	DependsOn      string `json:"dependsOn"`
 	DependsOnLower string `json:"dependson"`
@@ -77,9 +79,12 @@ var (
 
 func definitionOf(g *directory.GroupInfo) definition {
 	d := definition{
-		ID: string(g.ID), RegID: regID(g.UUID), DisplayName: g.DisplayName, AuthnFactor: "1",
+		ID: string(g.ID), RegID: regID(g.UUID), DisplayName: g.DisplayName, Contact: g.Contact, AuthnFactor: "1",
 		Description:    schema.Profile{Description: g.Description, Notice: g.Notice}.FullDescription(),
 		Classification: classificationLetters[g.Classification], Affiliates: []affiliate{},
+	}
+	if g.TakesRequests {
+		d.TakesRequests = new(true)
 	}
 	if len(g.Require) > 0 {
 		d.DependsOn, d.DependsOnLower = string(g.Require[0].ID), string(g.Require[0].ID)

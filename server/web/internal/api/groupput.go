@@ -23,16 +23,19 @@ func (c *call) putGroup() (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	put, status := c.update, http.StatusOK
-	if _, err := c.view.Group(id); err != nil {
-		put, status = c.create, http.StatusCreated
+	put, status, contact := c.create, http.StatusCreated, ""
+	if g, err := c.view.Group(id); err == nil {
+		put, status, contact = c.update, http.StatusOK, g.Contact
 	}
 	receipt, err := put(id, &want)
+	// Clients send any text as the contact, so one that cannot be kept does not stop the rest.
+	if refused := err; err != nil && want.Contact != contact && refusal.Of(c.Request, err).Status == http.StatusBadRequest {
+		want.Contact = contact
+		receipt, err = put(id, &want)
+		receipt.Warnings = append(receipt.Warnings, "the contact is not kept: "+refused.Error())
+	}
 	if err != nil {
 		return nil, err
-	}
-	if want.Contact != "" {
-		receipt.Warnings = append(receipt.Warnings, "contact is not kept; a group's admins are its contacts")
 	}
 	c.refresh()
 	g, err := c.view.Group(id)
@@ -115,6 +118,12 @@ func (c *call) difference(g *directory.GroupInfo, want *definition) (e directory
 	}
 	if want.Description != have.Description {
 		e.Description = &want.Description
+	}
+	if want.Contact != have.Contact {
+		e.Contact = &want.Contact
+	}
+	if want.TakesRequests != nil && *want.TakesRequests != g.TakesRequests {
+		e.Requests = want.TakesRequests
 	}
 	// One that is left out stays, since the default would be the laxest.
 	if letter := cmp.Or(want.Classification, have.Classification); letter != have.Classification {

@@ -104,6 +104,11 @@ func Register(mux *http.ServeMux, dir *directory.Directory, opts Options) {
 		"GET /people/{netid}/offboard":   (*visit).offboardPage,
 		"POST /people/{netid}/offboard":  form((*visit).offboard, (*visit).offboardPage),
 
+		"GET /requests":                 (*visit).requestsPage,
+		"POST /requests":                form((*visit).changeRequests, (*visit).requestsPage),
+		"GET /groups/{group}/requests":  (*visit).groupRequestsPage,
+		"POST /groups/{group}/requests": form((*visit).changeRequests, (*visit).groupRequestsPage),
+
 		"GET /jobs":             (*visit).jobsPage,
 		"GET /jobs/{job}/hold":  (*visit).holdPage,
 		"POST /jobs/{job}/hold": (*visit).settleHold,

@@ -28,8 +28,7 @@ func (v *visit) profile() (directory.Edit, error) {
 	if err != nil {
 		return directory.Edit{}, refusal.BadInput(err)
 	}
-	description := strings.ReplaceAll(v.field("description"), "\r\n", "\n")
-	return directory.Edit{DisplayName: new(v.field("display_name")), Description: &description, Classification: &classification}, nil
+	return directory.Edit{DisplayName: new(v.field("display_name")), Description: new(v.textArea("description")), Classification: &classification}, nil
 }
 
 func (v *visit) createGroup() error {
@@ -70,6 +69,12 @@ func (v *visit) changeSettings() error {
 		e, err := v.profile()
 		if err != nil {
 			return err
+		}
+		return v.edit(g, e, "Saved.")
+	case "reception":
+		e := directory.Edit{Requests: new(v.field("requests") != "")}
+		if contact := strings.TrimSpace(v.field("contact")); contact != g.Contact {
+			e.Contact = &contact
 		}
 		return v.edit(g, e, "Saved.")
 	case "mail":
