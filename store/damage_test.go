@@ -168,3 +168,55 @@ func TestCheckFindsAWrongIndex(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnImageHoldsNothingThatWasReplaced(t *testing.T) {
+	table, f := NewTable[string]("t"), newFixture(t)
+	put := func(value string) {
+		c := &ChangeSet{}
+		for i := range 200 {
+			f.must(table.Put(c, fmt.Sprint(i), strings.Repeat(value, 1+i*i/20))) // some span several pages
+		}
+		f.change(c)
+	}
+	put("former")
+	put("live")
+	file, err := os.ReadFile(f.path)
+	f.must(err)
+	var image bytes.Buffer
+	_, err = f.WriteImage(&image)
+	f.must(err)
+	if inFile, inImage := bytes.Contains(file, []byte("former")), bytes.Contains(image.Bytes(), []byte("former")); !inFile || inImage {
+		t.Errorf("the old value is in the file: %v, and in the image: %v", inFile, inImage)
+	}
+	snap, err := Install(t.Context(), filepath.Join(t.TempDir(), "copy"), false, func(w io.Writer) error { _, err := image.WriteTo(w); return err })
+	f.must(err)
+	if fault := snap.difference(f.Snapshot()); fault != "" {
+		t.Errorf("the copy differs in %s", fault)
+	}
+}
+
+func TestALongFreeListIsBlankedWhole(t *testing.T) {
+	const pageSize, pages = 512, 1<<16 + 100 // more than the list's header can count
+	f := &fixture{t: t, path: filepath.Join(t.TempDir(), "db")}
+	db, err := bbolt.Open(f.path, 0o600, &bbolt.Options{PageSize: pageSize, NoSync: true})
+	f.must(err)
+	defer db.Close()
+	file, err := os.Open(f.path)
+	f.must(err)
+	defer file.Close()
+	for _, value := range [][]byte{bytes.Repeat([]byte("gone"), pages*pageSize/4), []byte("live")} {
+		f.must(db.Update(func(tx *bbolt.Tx) error {
+			b, err := tx.CreateBucketIfNotExists([]byte("b"))
+			f.must(err)
+			return b.Put([]byte("k"), value)
+		}))
+	}
+	var image bytes.Buffer
+	f.must(db.View(func(tx *bbolt.Tx) error {
+		_, err := tx.WriteTo(&blanker{w: &image, file: file, pageSize: pageSize})
+		return err
+	}))
+	if bytes.Contains(image.Bytes(), []byte("gone")) || !bytes.Contains(image.Bytes(), []byte("live")) {
+		t.Error("the image does not hold the live value alone")
+	}
+}

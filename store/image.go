@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -13,7 +14,7 @@ import (
 	"github.com/groupsd/groupsd/store/internal/wire"
 )
 
-// WriteImage writes the whole database as it is at one position, which it
+// WriteImage writes the live records as they are at one position, which it
 // returns. Changes go on meanwhile, but one that must grow the map waits for w.
 func (s *Store) WriteImage(w io.Writer) (Position, error) {
 	var h header
@@ -25,8 +26,11 @@ func (s *Store) WriteImage(w io.Writer) (Position, error) {
 		if err := eachRecord(tx, func(bucket, []byte, []byte) {}); err != nil {
 			return err
 		}
-		_, err := tx.WriteTo(w)
-		return err
+		buffered := bufio.NewWriterSize(w, 64<<10)
+		if _, err := tx.WriteTo(&blanker{w: buffered, file: s.db.file, pageSize: tx.DB().Info().PageSize}); err != nil {
+			return err
+		}
+		return buffered.Flush()
 	})
 	s.releasePages()
 	return Position{h.seq, h.lastChange}, err
