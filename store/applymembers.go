@@ -23,6 +23,9 @@ func (d *draft) applyMembers(g *Group, c *GroupChange) (err error) {
 				nested = nested.Union(d.among(g.Nested, schema.GroupID(m.Name)))
 			}
 		}
+		if !c.Due.IsZero() { // a cut-off copy has the ID of the group, but not its end
+			nested = nested.Filter(func(n GroupNum) bool { return g.Until(Holder{Group: n}) == StampOf(c.Due) })
+		}
 		d.removeMembers(g, numset.Of(subjects...), nested)
 	}
 	d.replaceStarts(g, d.subjectsNamed(c.Cancel))

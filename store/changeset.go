@@ -107,7 +107,8 @@ type GroupChange struct {
 	Cancel []schema.Member
 	// Dismiss ends these subjects' stays, and any that the change would begin.
 	Dismiss []schema.Member
-	// Due begins the memberships and ends the stays whose time it is by then.
+	// Due begins the memberships and ends the stays whose time it is by then. With
+	// it, Remove takes only the nestings that end then.
 	Due time.Time
 	// Demote, then Promote, change which direct members are instructors.
 	Demote, Promote []schema.NetID

@@ -150,3 +150,18 @@ func TestOnlyWhatIsNewNeedsTheNewFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExpiringNestingLeavesACutOffCopy(t *testing.T) {
+	f := examSite(t)
+	f.groups(
+		GroupChange{ID: "wrap", Create: &Creation{}, Add: nest("barred")},
+		GroupChange{ID: "deep", Create: &Creation{}, Add: nest("class"), Link: []Link{{Excludes, "wrap"}}},
+	)
+	f.groups(GroupChange{ID: "wrap", Cut: []schema.GroupID{"barred"}})
+	f.groups(GroupChange{ID: "barred", Remove: members("ann"), Add: members("bob")})
+	f.groups(GroupChange{ID: "wrap", Add: nest("barred"), Until: f.Now().Add(time.Hour)})
+	f.want(t, "deep", "cy")
+	f.pass(2 * time.Hour)
+	f.groups()
+	f.want(t, "deep", "bob cy")
+}
