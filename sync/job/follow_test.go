@@ -122,6 +122,26 @@ func TestAnInvalidRowLiftsNoExclusion(t *testing.T) {
 	c.Want("excludes", "ferpa")
 }
 
+func TestAnInvalidRowLiftsNoExclusionFromBelow(t *testing.T) {
+	c := followingWinter(t)
+	for _, id := range []schema.GroupID{"nests", "requires"} {
+		c.Apply(store.GroupChange{ID: "not-" + id, Create: &store.Creation{Kind: schema.ExceptionalGroup},
+			Add: members("stud ferpa staff"), Link: []store.Link{{Relation: store.Excludes, Group: id}}})
+	}
+	offerInSpring(c)
+	c.Append("enrollments", "2016,spr,CSE,142,A,ferpa,#N/A")
+	c.Today = "2016-03-28"
+	c.Night()
+	c.Want("not-nests", "")
+	c.Want("not-requires", "staff")
+	c.Sync("course", job.Unchanged)
+	c.Drop("enrollments", "#N/A")
+	c.Night()
+	c.Want("nests", "staff stud")
+	c.Want("not-nests", "ferpa")
+	c.Want("not-requires", "ferpa")
+}
+
 func TestAnotherSectionWithTheSameIDIsNoSuccessor(t *testing.T) {
 	c := followingWinter(t)
 	c.Append("sections", "2016,win,ART,101,01,ONE", "2016,spr,ART,1010,1,OTHER")

@@ -67,13 +67,26 @@ func (m *mover) move(g, old *store.Group, heir Heir) {
 	members := m.members(heir.ID)
 	// An empty successor has most likely not been fed yet.
 	waits := len(members) == 0 && len(m.members(old.ID)) > 0
-	if g.Nested.Has(old.Num) && !waits {
-		c.Remove, c.Add = []schema.Member{old.ID.Member()}, []schema.Member{heir.ID.Member()}
+	// Whoever drops out of a group under an exclusion is let in above. In doubt
+	// its links stay, and a nesting covers both groups.
+	excluded := m.Snapshot.UnderExclusion(g.Num)
+	waits = waits || excluded && m.doubts(old, heir, members)
+	covered := next != nil && g.Nested.Has(next.Num) && g.Follow.Has(next.Num)
+	if g.Nested.Has(old.Num) && (!waits || excluded && !covered) {
+		c.Add = []schema.Member{heir.ID.Member()}
 		if end := m.endOf(g, old, heir.ID); end != 0 {
 			c.Until = end.Time()
 		}
-		if grace := g.GraceOf(old.Num); grace > 0 {
-			c.Remove, c.Fade, c.Graces = nil, []schema.GroupID{old.ID}, []store.GracePeriod{{Source: heir.ID, Period: grace}}
+		grace := g.GraceOf(old.Num)
+		if grace > 0 {
+			c.Graces = []store.GracePeriod{{Source: heir.ID, Period: grace}}
+		}
+		switch {
+		case waits:
+		case grace > 0:
+			c.Fade = []schema.GroupID{old.ID}
+		default:
+			c.Remove = []schema.Member{old.ID.Member()}
 		}
 	}
 	if g.Require.Has(old.Num) && !waits {
