@@ -101,11 +101,16 @@ func (j workforceJob) plan(p *job.Plan, tables map[workforce.Universe]*table, to
 		}
 		columns = append(columns, t.columns...)
 	}
-	for _, marked := range slices.Concat(j.config.Identifying, j.config.Secure) {
-		if placeOf(columns, marked) < 0 {
-			p.Warnf("no feed has the column %s that [workforce] marks; if it is misspelt, the column meant is not protected", marked)
+	warnOfStrays := func(marks []string, outcome string) {
+		for _, marked := range marks {
+			if placeOf(columns, marked) < 0 {
+				p.Warnf("no feed has the column %s that [workforce] marks; if it is misspelt, the column meant %s", marked, outcome)
+			}
 		}
 	}
+	warnOfStrays(slices.Concat(j.config.Identifying, j.config.Secure), "is not protected")
+	warnOfStrays(j.config.Open, "is still protected if it looks personal")
+	warnOfStrays(j.config.Text, "may be read as numbers or dates")
 	return nil
 }
 

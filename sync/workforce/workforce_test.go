@@ -322,3 +322,15 @@ func TestLostHeaderQuotesNoCell(t *testing.T) {
 		t.Error(failure)
 	}
 }
+
+func TestEveryMarkThatNamesNoColumnIsReported(t *testing.T) {
+	s := newSite(t)
+	s.config.Identifying, s.config.Secure, s.config.Open, s.config.Text = []string{"aa"}, []string{"bb"}, []string{"cc", "Ref"}, []string{"dd"}
+	s.write("payroll", header+"ref\n1,1,Ann,a\n")
+	warnings := s.sync(job.Applied).Warnings
+	for i, name := range []string{"aa", "bb", "cc", "dd"} {
+		if len(warnings) != 4 || !strings.Contains(warnings[i], "no feed has the column "+name) {
+			t.Fatalf("the warnings are %q", warnings)
+		}
+	}
+}
