@@ -28,7 +28,7 @@ func startWithUsers(t *testing.T) *fixture {
 func TestDeletingWithCut(t *testing.T) {
 	f := startWithUsers(t)
 	for _, query := range []string{"", "?cut=false"} {
-		f.api("ann", "DELETE /group/u_ann_lab"+query, "").want(400, "u_bob_copy, u_bob_bars")
+		f.api("ann", "DELETE /group/u_ann_lab"+query, "").want(400, "u_bob_copy, u_bob_bars", "?cut=true")
 	}
 	f.api("ann", "DELETE /group/u_ann_lab?cut=maybe", "").want(400, "cut").lacks("u_bob_copy")
 	f.api("bob", "DELETE /group/u_ann_lab?cut=true", "").want(401)

@@ -202,3 +202,21 @@ func TestMovingOutOfAStemTakesItsAdmin(t *testing.T) {
 	campustest.Expect(t, "a creator, within it", rename("tutor", "uw_dept_lab", "uw_dept_shop"), 0)
 	campustest.Expect(t, "its admin", rename("prof", "uw_dept_shop", "u_prof_shop"), 0)
 }
+
+func TestLosingANameWarnsOfTheApplicationsThatViewIt(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("ann")
+	c.App("www")
+	c.App("wiki")
+	c.Create("ann", "u_ann_a", directory.Edit{})
+	c.Create("ann", "u_ann_a_ban", c.Grant(schema.Viewer, "app:www"))
+	warnings := func(receipt directory.Receipt, err error) string {
+		c.Must(err)
+		return strings.Join(receipt.Warnings, "\n")
+	}
+	const warning = "applications view %s (www): a rule of theirs that names it now finds no members, so one that bars them admits everyone"
+	campustest.Expect(t, "carried along", warnings(c.As("ann").RenameGroup(t.Context(), "u_ann_a", "u_ann_b", directory.UnderStem)), fmt.Sprintf(warning, "u_ann_a_ban"))
+	campustest.Expect(t, "renamed", warnings(c.As("ann").RenameGroup(t.Context(), "u_ann_b_ban", "u_ann_ban", directory.UnderStem)), fmt.Sprintf(warning, "u_ann_b_ban"))
+	campustest.Expect(t, "deleted", warnings(c.As("ann").DeleteGroup(t.Context(), "u_ann_ban")), fmt.Sprintf(warning, "u_ann_ban"))
+	campustest.Expect(t, "viewed by none", warnings(c.As("ann").DeleteGroup(t.Context(), "u_ann_b")), "")
+}

@@ -116,6 +116,7 @@ func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
 		return refusal.New(refusal.InsufficientAccess, "moving %s out of %s takes the admin role on that stem", id, stem.ID)
 	}
 	d.openStem(newID.Parent())
+	d.warnOfLostName(g)
 	d.Add(store.GroupChange{ID: id, Rename: &store.Renaming{ID: newID, Kind: claimed.Kind, Authority: claimed.Authority}})
 	for _, child := range carried {
 		to, err := schema.ParseGroupID(string(newID + child.ID[len(id):]))
@@ -132,6 +133,7 @@ func (d *draft) rename(id, newID schema.GroupID, naming Naming) error {
 		if err := d.checkNotLoaded(to); err != nil {
 			return err
 		}
+		d.warnOfLostName(child)
 		d.Add(store.GroupChange{ID: child.ID, Rename: &store.Renaming{ID: to, Kind: child.Kind, Authority: claimed.Authority}})
 	}
 	before := d.Editor

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/refusal"
@@ -50,7 +51,7 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 		}
 		d.Add(revoke)
 	}
-	const hint = "cut them off first, or delete it with --cut"
+	const hint = "cut them off first, or delete it with --cut (in the API, ?cut=true)"
 	switch {
 	case cut:
 	case len(drawing) > 0:
@@ -58,12 +59,27 @@ func (d *draft) delete(id schema.GroupID, cut bool) error {
 	case len(orphaned) > 0:
 		return refusal.New(refusal.Unwilling, "%s cannot be deleted while it is the last admin of: %s; %s", id, view.ListGroups(orphaned), hint)
 	}
+	d.warnOfLostName(g)
 	d.Add(store.GroupChange{ID: id, Delete: true})
 	if err := d.advance(); err != nil {
 		return err
 	}
 	d.warnOfLostSight(g)
 	return nil
+}
+
+// warnOfLostName is for a group that is deleted or renamed. Its old name then has
+// no members, which a client's "not" takes for leave to enter.
+func (d *draft) warnOfLostName(g *store.Group) {
+	var names []string
+	for _, app := range d.ViewingApps(g) {
+		if app.Me != d.Me {
+			names = append(names, app.Me.Name)
+		}
+	}
+	if names != nil {
+		d.Warn("applications view %s (%s): a rule of theirs that names it now finds no members, so one that bars them admits everyone", g.ID, strings.Join(names, ", "))
+	}
 }
 
 // CutGroup removes, for an admin of id, every link and role by which other uses it.
