@@ -212,7 +212,7 @@ func (p *propagation) rejudge(n GroupNum, suspects []Subjects) {
 		for subject := range moved.All() {
 			p.flips = append(p.flips, uint64(subject)<<32|uint64(n))
 		}
-		if before != nil && g != nil && p.confers(g) {
+		if before != nil && g != nil && p.confers(before, g) {
 			p.turned[n] = slices.AppendSeq(p.turned[n], moved.All())
 		}
 	}

@@ -74,6 +74,7 @@ func (s *Snapshot) applyTurns(e *Entry) {
 
 // recordTurns leaves out new subjects, which have read nothing yet.
 func (d *draft) recordTurns() {
+	d.turnOwnViewers()
 	for _, n := range slices.Sorted(maps.Keys(d.turned)) {
 		if subjects := numset.Of(d.turned[n]...).Filter(func(s SubjectNum) bool { return s <= d.old.lastSubject }); !subjects.Empty() {
 			d.entry.turns = append(d.entry.turns, groupTurn{n, subjects})
@@ -84,12 +85,16 @@ func (d *draft) recordTurns() {
 
 // confers reports whether a place in g can change what its member is sent. A turn
 // in any other group would only tell the member of a place that it may not know.
-func (d *draft) confers(g *Group) bool {
+// That a group which draws on others is its own viewer is for [draft.turnOwnViewers].
+func (d *draft) confers(before, g *Group) bool {
 	if g.Kind == schema.ServiceGroup || g.revivable() {
 		return true
 	}
 	for n := range d.CitedBy(g.Num).With(g.Num).All() {
-		if slices.ContainsFunc(d.Group(n).Grants, func(grant Grant) bool { return grant.Group == g.Num && grant.views() }) {
+		apart := n == g.Num && (before.Draws() || g.Draws())
+		if slices.ContainsFunc(d.Group(n).Grants, func(grant Grant) bool {
+			return grant.Group == g.Num && grant.views() && (!apart || grant.Role != schema.Viewer)
+		}) {
 			return true
 		}
 	}

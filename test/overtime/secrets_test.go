@@ -88,7 +88,7 @@ var secrets = []secret{
 	},
 	{
 		name: "own place", fixed: true,
-		prepare: []string{"group add " + list + " group:" + vault, "group revoke " + list + " viewer group:" + list},
+		prepare: []string{"group add " + list + " group:" + vault},
 		move: func(w *twins) {
 			w.hideEdit("group %s %s %s", w.of("add", "add", "remove"), vault, w.of("ann", "bob", wiki, gate))
 		},

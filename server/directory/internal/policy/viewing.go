@@ -12,13 +12,28 @@ func (v *Viewer) MayView(g *store.Group) bool {
 	if v.has(administers) || v.has(carriesMail) && v.MailEnabled(g) {
 		return true
 	}
-	return v.IsViewer(g) && (!g.Draws() || v.lineageOf(g).unseen.Empty())
+	return v.meetsViewerRule(g) && (!g.Draws() || v.lineageOf(g).unseen.Empty())
 }
 
-// IsViewer applies g's own viewer rule, leaving aside what it draws on.
+// IsViewer reports whether the caller knows itself to meet g's own viewer rule. Being
+// a viewer only as a member would tell of a place in a private source that is out of sight.
 func (v *Viewer) IsViewer(g *store.Group) bool {
+	if meets := v.meetsViewerRule(g); !meets || !g.Draws() {
+		return meets
+	}
+	return v.viewsByPower(g) || v.Manages(g) ||
+		slices.ContainsFunc(g.Holders(schema.Viewer), func(h store.Holder) bool { return h.Group != g.Num && v.is(h) }) ||
+		!slices.ContainsFunc(v.Snap.PrivateSources(g).Slice(), func(n store.GroupNum) bool { return !v.meetsViewerRule(v.Snap.Group(n)) })
+}
+
+func (v *Viewer) viewsByPower(g *store.Group) bool {
+	return v.has(administers) || v.has(carriesMail) && g.Exchange && g.Classification == schema.Public
+}
+
+// meetsViewerRule leaves aside what g draws on.
+func (v *Viewer) meetsViewerRule(g *store.Group) bool {
 	switch {
-	case v.has(administers), v.has(carriesMail) && g.Exchange && g.Classification == schema.Public:
+	case v.viewsByPower(g):
 		return true
 	case g.Kind == schema.CourseGroup:
 		return v.has(readsCourses) || v.groups.Has(g.Num) || v.wasLastIn(g)
