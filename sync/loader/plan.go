@@ -17,7 +17,7 @@ func (l *listing) plan(p *job.Plan) error {
 	if err != nil {
 		return err
 	}
-	renamed, err := l.roll.Renamed(p.Snapshot, l.read.Time)
+	renamed, err := l.roll.Renamed(p.Snapshot, l.read.NetIDTime)
 	if err != nil {
 		return err
 	}

@@ -78,7 +78,7 @@ func (d Document) Survey(isRecord func(names []string) bool) ([]*Table, error) {
 	lines := &Table{places: map[string]int{}}
 	records, err := d.Records(lines)
 	for err == nil {
-		err = records.Next(lines.add)
+		err = records.Next(noColumn, lines.add)
 	}
 	if !errors.Is(err, io.EOF) {
 		return nil, err
@@ -157,7 +157,10 @@ func (w *walk) list(path string) error {
 		case err != nil:
 			return err
 		case text[0] == '{':
-			flatten("", text, 0, func(string) bool { return false }, t.add)
+			flatten("", text, 0, noColumn, t.add)
 		}
 	}
 }
+
+// noColumn serves while the columns are still being found.
+func noColumn(string) bool { return false }
