@@ -47,7 +47,7 @@ type Demo struct {
 	server *daemon.Server
 	// tour is the whole of it. logins and sample are the parts that the first screen has.
 	tour, logins, sample strings.Builder
-	err    error
+	err                  error
 }
 
 // Open finds the demo's data folder, or makes it.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/internal/loaded"
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/server/directory/internal/logic"
 	"github.com/groupsd/groupsd/server/directory/internal/policy"

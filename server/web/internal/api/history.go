@@ -17,8 +17,8 @@ type historyItem struct {
 	Activity    directory.Activity `json:"activity"`
 	Description string             `json:"description"`
 	Until       int64              `json:"until,omitempty"`
-	From int64 `json:"from,omitempty"`
-	Change uint64 `json:"change,omitempty"`
+	From        int64              `json:"from,omitempty"`
+	Change      uint64             `json:"change,omitempty"`
 }
 
 // historyItemOf keeps a membership's description to the form "action: 'name'", which a client parses.

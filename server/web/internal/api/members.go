@@ -135,7 +135,7 @@ type wish struct {
 	members  []schema.Member
 	names    []string // of members, as they were spelt
 	nameless []string // could name nothing here
-	again bool // has terms for those who are members already
+	again    bool     // has terms for those who are members already
 }
 
 func (c *call) wishFor(entities []entity) (w wish) {
