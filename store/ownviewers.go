@@ -65,7 +65,10 @@ func (s *Snapshot) viewersAmong(subjects Subjects, g *Group) Subjects {
 }
 
 // keptPrivate reports whether g is restricted or confidential, and roles alone say who views it.
-func (g *Group) keptPrivate() bool { return g.Classification != schema.Public && !g.revivable() }
+func (g *Group) keptPrivate() bool { return g.Classification != schema.Public && !g.knownToMembers() }
+
+// knownToMembers reports whether g is of a kind in which people always find their own place.
+func (g *Group) knownToMembers() bool { return g.revivable() && g.Kind != schema.LoaderGroup }
 
 // PrivateSources returns the restricted and confidential groups, other than affiliation,
 // employee and course groups, whose members bear on those of g at any depth. The last

@@ -87,7 +87,7 @@ func (d *draft) recordTurns() {
 // in any other group would only tell the member of a place that it may not know.
 // That a group which draws on others is its own viewer is for [draft.turnOwnViewers].
 func (d *draft) confers(before, g *Group) bool {
-	if g.Kind == schema.ServiceGroup || g.revivable() {
+	if g.Kind == schema.ServiceGroup || g.knownToMembers() {
 		return true
 	}
 	for n := range d.CitedBy(g.Num).With(g.Num).All() {

@@ -239,3 +239,16 @@ func TestARightBehindACutMovesAMembersTimestamp(t *testing.T) {
 	campustest.Expect(t, "members before and after, and whether the time rose",
 		fmt.Sprint(len(before["member"]), len(after["member"]), after["modifyTimestamp"][0] > before["modifyTimestamp"][0]), "1 0 true")
 }
+
+func TestAPlaceInALoadersGroupMovesNoTimeForItsHolder(t *testing.T) {
+	c := campustest.New(t)
+	c.Staff("ann")
+	c.Fed("uw_loaded", schema.LoaderGroup, schema.Restricted)
+	c.Create("", "uw_list", directory.Edit{Add: c.Members("group:uw_loaded")})
+	told := func() string {
+		return fmt.Sprint(c.Search(c.As("ann"), campustest.GroupsDN, "(cn=uw_l*)", "modifyTimestamp"))
+	}
+	before := told()
+	c.Feed(store.ChangeSet{Groups: []store.GroupChange{{ID: "uw_loaded", Add: c.Members("ann")}}})
+	campustest.Expect(t, "after she is loaded", told(), before)
+}
