@@ -33,7 +33,7 @@ func TestRequestsInChromium(t *testing.T) {
 	b.fill("budget", "07-5700").click("[value=unit]").says("groups of unit 310", "Intranet sign-in")
 	b.fill("app", "quiz.example.edu")
 	ask(b, chromedp.SetValue(b.find("form:has([name=app]) [name=reason]"), "Weekly quizzes"))
-	b.click("[value=rosters]").says("to read course rosters", "!To answer").fits("requests-own")
+	b.click("[value=rosters]").says("to read course rosters", "Your requests").fits("requests-own")
 
 	switchTo("staff")
 	b.open(club+"/requests").says("Thursday", "!Weekly quizzes").fits("requests-group")
