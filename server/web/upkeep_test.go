@@ -2,6 +2,7 @@ package web
 
 import (
 	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -23,6 +24,10 @@ func TestPagesUndoUndeleteAndOffboard(t *testing.T) {
 	f.api("ann", "PUT /group/u_ann_lab/member/bob,cat", "").want(200)
 	f.api("ann", "DELETE /group/u_ann_lab/member/cat", "").want(200)
 	removal := changeIn(t, `name="undo" value="(\d+)"`, ann.get(history).want(200).body)
+	if buttons := strings.Count(ann.get(history).want(200, "Undo by deleting").body, `name="undo"`); buttons != 4 {
+		t.Errorf("%d lines can be undone; want the creation once, two additions and a removal", buttons)
+	}
+	ann.get("/people?q=nosuch").want(200, `href="/people/nosuch/offboard"`)
 	bob.get(history).want(200, "cat").lacks("Undo")
 	bob.post(history, "undo="+removal).want(403)
 	ann.post(history, "undo="+removal).want(200, "Undone")
@@ -86,6 +91,7 @@ func TestAReviewByPageAndByAPI(t *testing.T) {
 	f.signedIn("bob").get(review).want(403)
 	mark := changeIn(t, `name="mark" value="(\w+)"`, ann.get(review).want(200).body)
 	ann.post(review, "action=confirm&remove=prof&mark="+mark).want(200, "ann confirmed 2 members")
+	ann.get("/").want(200).lacks("Needs your attention")
 
 	f.api("ann", "PUT /group/u_ann_lab/review?every=1ns", "").want(200)
 	f.api("ann", "GET /overdue", "").want(200, "u_ann_lab")

@@ -88,6 +88,7 @@ func appendUpkeep(items []Item, v *view.View, g *store.Group) ([]Item, error) {
 	r, err := v.ReviewOf(g)
 	switch {
 	case r == nil || r.Due.After(soon) || v.DirectOf(g).Empty() && g.Nested.Empty():
+	case !r.Confirmed.IsZero() && v.Store.Now().Sub(r.Confirmed) < r.Due.Sub(v.Store.Now()): // a short interval is not always due
 	case !r.Deadline.IsZero():
 		items = append(items, Item{Review, g.ID, "members whom no one has confirmed will end", r.Deadline})
 	case r.Overdue:

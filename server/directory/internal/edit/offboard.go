@@ -108,7 +108,7 @@ func (d *draft) offboard(o Offboarding) ([]Parting, error) {
 		}
 	}
 	if unchecked > 0 {
-		d.Warn("%d groups under your stems were not looked at, since you have no role on them; make yourself their admin to include them", unchecked)
+		d.Warn("groups under your stems that were not looked at, since you have no role on them: %d; make yourself their admin to include them", unchecked)
 	}
 	return partings, d.warnOfDeleted(o)
 }

@@ -97,7 +97,11 @@ func (v Reader) historyOf(g *store.Group) ([]Event, error) {
 		if v.Manages(g) {
 			c.tellStarts()
 		}
-		for i := first; i < len(c.events) && v.Manages(g) && !g.Gone && view.Undoable(&c.step); i++ {
+		last := len(c.events)
+		if c.step.Before == nil || c.step.Before.Gone {
+			last = min(first+1, last) // undoing this step deletes the group, which only its first event suggests
+		}
+		for i := first; i < last && v.Manages(g) && !g.Gone && view.Undoable(&c.step); i++ {
 			c.events[i].Change = c.step.Seq
 		}
 		if v.IsAdmin(g) {

@@ -52,7 +52,7 @@ func (v *visit) undo() error {
 	to := groupPath(g.ID) + "/history"
 	v.view = v.directory.View(v.session.Caller)
 	if id, err := v.view.GroupWithUUID(g.UUID); err != nil {
-		to = "/deleted"
+		return v.done("/deleted", "Deleted "+string(g.ID)+". It can be brought back for 30 days.", receipt)
 	} else if id != g.ID {
 		to = groupPath(id) + "/history"
 	}

@@ -18,7 +18,11 @@ func (v *visit) peoplePage() (err error) {
 	if found.Cards, found.Total, err = v.view.FindPeople(strings.TrimSpace(v.param("q"))); err != nil {
 		return err
 	}
-	v.render("people", "People", found)
+	netid, _ := schema.ParseNetID(v.param("q")) // any other text offers no offboarding
+	v.render("people", "People", struct {
+		peopleList
+		Typed schema.NetID
+	}{found, netid})
 	return nil
 }
 
