@@ -63,7 +63,7 @@ func TestDemoTourIsTrue(t *testing.T) {
 	if len(lines) > 24 || !strings.Contains(lines[1], "Open https://") {
 		t.Errorf("the logins do not head one screen:\n%s", screen)
 	}
-	tour := site.Shell(lines[slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, " demo tour ") })]).Want(0).Stdout
+	tour := site.Shell(lines[slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, " demo --tour ") })]).Want(0).Stdout
 	for _, featured := range pastedLine.FindAllString(screen, -1) {
 		if !strings.Contains(tour, featured) {
 			t.Errorf("the tour, whose commands are run, lacks %q", featured)

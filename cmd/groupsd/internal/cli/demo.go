@@ -27,7 +27,7 @@ func Demo(inv *invocation) *cobra.Command {
 		Use:   "demo",
 		Short: "Invent a campus, serve it, and print commands to try",
 		Long: `Invent a campus around today's date, sync it, serve it, and print logins and
-commands to paste; 'groupsd demo tour' prints more. It takes the flags of serve.
+commands to paste; --tour prints more. It takes the flags of serve.
 
 Unless --dir or $GROUPSD_DIR names a folder, the data goes in ./` + demoFolder + `, or
 with --people N in ./` + demoFolder + `-N. A second run reuses it; delete the folder to
@@ -38,18 +38,7 @@ start afresh. The demo never touches a data folder that it did not make.`,
 	}
 	people := cmd.Flags().Int("people", demoPeople, "the `number` of people; 300000 is a full-size campus")
 	addServeFlags(cmd)
-	cmd.AddCommand(&cobra.Command{
-		Use:     "tour",
-		Short:   "Print all the commands to try on a running demo",
-		Example: "  groupsd demo tour",
-		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			inv.dirFlag = inv.dirOr(demoFolder)
-			tour, err := demo.ReadTour(inv.dir())
-			inv.print(tour)
-			return cmp.Or(err, inv.outputErr)
-		},
-	})
+	whole := cmd.Flags().Bool("tour", false, "only print all the commands to try on the demo that is running")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if *people < campus.MinPeople || *people > campus.MaxPeople {
 			return usageErrorf("--people must be from %d to %d", campus.MinPeople, campus.MaxPeople)
@@ -58,7 +47,11 @@ start afresh. The demo never touches a data folder that it did not make.`,
 		if *people != demoPeople {
 			folder = fmt.Sprintf("%s-%d", demoFolder, *people)
 		}
-		inv.dirFlag = inv.dirOr(folder)
+		if inv.dirFlag = inv.dirOr(folder); *whole {
+			tour, err := demo.ReadTour(inv.dir())
+			inv.print(tour)
+			return cmp.Or(err, inv.outputErr)
+		}
 		d, err := demo.Open(cmd.Context(), inv.dir(), demo.Options{
 			People: *people, ExactPeople: cmd.Flags().Changed("people"), Site: inv.siteOptions(), Run: inv.runQuietly,
 		})

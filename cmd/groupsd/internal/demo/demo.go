@@ -90,7 +90,7 @@ func (d *Demo) Tour(server *daemon.Server) (string, error) {
 			return "", d.err
 		}
 	}
-	screen := fmt.Sprintf("%s%s\nThe whole tour adds applications, live enrollment, workforce data, the API and Apache:\n%s\n", &d.logins, &d.sample, d.groupsd("demo", "tour"))
+	screen := fmt.Sprintf("%s%s\nThe whole tour adds applications, live enrollment, workforce data, the API and Apache:\n%s\n", &d.logins, &d.sample, d.groupsd("demo", "--tour"))
 	return screen, os.WriteFile(filepath.Join(d.dir, tourFile), []byte(d.tour.String()), 0o600)
 }
 
