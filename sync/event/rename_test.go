@@ -16,7 +16,9 @@ func (c *campus) list(at int, rows ...string) {
 	c.t.Helper()
 	text := "netid,person_id,given_name,family_name,worker_type,worker_status,suppression\n"
 	for _, row := range rows {
-		text += row + ",A,B,Faculty,Active,0\n"
+		// Each has a name of their own: under the same one, a new person_id waits for an operator.
+		name := []string{"Al,Ito", "Bo,Kim", "Cy,Lee", "Di,Ng", "Ed,Orr", "Flo,Paz"}[row[len(row)-1]-'1']
+		text += row + "," + name + ",Faculty,Active,0\n"
 	}
 	c.Write("people", text)
 	c.now = hour(at)
