@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/groupsd/groupsd/internal/need"
 	"github.com/groupsd/groupsd/test/internal/harness"
@@ -59,16 +60,26 @@ func (h sssdHost) awaitMembers(when, group string, want ...string) (gid string) 
 	return gid
 }
 
-// newSSSDSite follows the recipes, with caches that last a second.
-func newSSSDSite(t *testing.T) (*harness.Site, sssdHost) {
+// awaitNewSecond comes before a change to what SSSD has read, since LDAP's times are whole seconds.
+func (h sssdHost) awaitNewSecond() {
+	h.t.Helper()
+	read := time.Now().Unix()
+	h.Await("a new second", func() bool { return time.Now().Unix() > read })
+}
+
+// newSSSDSite follows the recipes, with caches that last a second, and with further replacements.
+func newSSSDSite(t *testing.T, replacements ...string) (*harness.Site, sssdHost) {
 	t.Helper()
 	site := harness.SampleSite(t)
 	site.Serve()
 	site.Run("group", "create", "u_prof_lab", "--as", "prof")
 	site.Run("group", "add", "u_prof_lab", "prof", "stud", "ferpa")
-	return site, startSSSD(t, site.Recipe("unix.md", "SSSD", "ini", "SECRET", followRecipe(site, "unix.md", "Registering a host"),
-		recipesCA, site.CA(), "entry_cache_timeout = 300", "entry_cache_timeout = 1\n[nss]\nmemcache_timeout = 0"))
+	return site, startSSSD(t, site.Recipe("unix.md", "SSSD", "ini", append(replacements, "SECRET", followRecipe(site, "unix.md", "Registering a host"),
+		recipesCA, site.CA(), "entry_cache_timeout = 300", "entry_cache_timeout = 1\n[nss]\nmemcache_timeout = 0")...))
 }
+
+// trustingTimestamps gives SSSD its default again.
+var trustingTimestamps = []string{"ldap_group_modify_timestamp = none\n", ""}
 
 const sssdApp = "app:shell.example.edu"
 
@@ -85,27 +96,39 @@ func TestSSSDRecipe(t *testing.T) {
 	site.Run("group", "remove", "u_prof_lab", "stud")
 	host.awaitMembers("after a removal", "u_prof_lab", "prof")
 	awaitGroups()
+
+	// Two changes in one second, with a first read between them.
+	site.Run("group", "create", "u_prof_quick", "--as", "prof")
+	site.Run("group", "grant", "u_prof_quick", "viewer", sssdApp)
+	host.awaitNewSecond()
+	site.Run("group", "add", "u_prof_quick", "prof", "stud")
+	host.awaitMembers("between the changes", "u_prof_quick", "prof", "stud")
+	site.Run("group", "remove", "u_prof_quick", "stud")
+	host.awaitMembers("after both", "u_prof_quick", "prof")
 }
 
 // When a group expires from its cache, SSSD keeps the members unless modifyTimestamp has moved.
 func TestSSSDNoticesARightGained(t *testing.T) {
 	t.Parallel()
-	site, host := newSSSDSite(t)
+	site, host := newSSSDSite(t, trustingTimestamps...)
 	host.awaitMembers("at first", "uw_students")
+	host.awaitNewSecond()
 	site.Run("group", "add", "u_groups_affiliation-read", sssdApp)
 	host.awaitMembers("with the right", "uw_students", "stud", "tutor")
 }
 
 func TestSSSDNoticesARightLost(t *testing.T) {
 	t.Parallel()
-	site, host := newSSSDSite(t)
+	site, host := newSSSDSite(t, trustingTimestamps...)
 	site.Run("group", "add", "u_groups_affiliation-read", sssdApp)
 	host.awaitMembers("at first", "uw_students", "stud", "tutor")
 	host.awaitMembers("at first", "u_prof_lab", "prof", "stud")
+	host.awaitNewSecond()
 	site.Run("group", "remove", "u_groups_affiliation-read", sssdApp)
 	site.Run("group", "revoke", "u_prof_lab", "viewer", sssdApp)
 	host.awaitMembers("without the right", "uw_students")
 	host.awaitMembers("without the role", "u_prof_lab")
+	host.awaitNewSecond()
 	site.Run("group", "add", "u_groups_affiliation-read", sssdApp)
 	host.awaitMembers("with the right again", "uw_students", "stud", "tutor")
 }
