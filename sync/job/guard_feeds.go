@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/store"
 	"github.com/groupsd/groupsd/sync/feed"
 	"github.com/groupsd/groupsd/sync/internal/shape"
@@ -241,10 +242,9 @@ func judgeShaping(p *Plan, f feed.Summary, last delivery) {
 func (r *run) clock(t time.Time) string { return t.In(r.Zone).Format("2006-01-02 15:04:05 MST") }
 
 func spell(d time.Duration) string {
-	const day = 24 * time.Hour
 	switch {
-	case d >= 2*day:
-		return fmt.Sprintf("%d days", d/day)
+	case d >= 2*span.Day:
+		return fmt.Sprintf("%d days", d/span.Day)
 	case d >= 2*time.Hour:
 		return fmt.Sprintf("%d hours", d/time.Hour)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/schema"
 	"github.com/groupsd/groupsd/schema/workforce"
 	"github.com/groupsd/groupsd/server/directory"
@@ -137,12 +138,9 @@ func accessAuditCommand(inv *invocation) *cobra.Command {
 			if *since == "" {
 				return s.operator().Audit(time.Time{})
 			}
-			from, isDate, err := schema.ParseMoment(*since, s.config.Location())
+			from, err := span.ParseStart(*since, s.config.Location())
 			if err != nil {
 				return nil, usageErrorf("--since: %w", err)
-			}
-			if isDate {
-				from = from.AddDate(0, 0, -1)
 			}
 			return s.operator().Audit(from)
 		},

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/groupsd/groupsd/internal/span"
 	"github.com/groupsd/groupsd/server/directory"
 	"github.com/groupsd/groupsd/server/web/jobs"
 )
@@ -69,10 +70,9 @@ func (v *visit) settleHold() error {
 }
 
 func age(d time.Duration) string {
-	const day = 24 * time.Hour
 	switch {
-	case d >= 2*day:
-		return count(int(d/day), "day")
+	case d >= 2*span.Day:
+		return count(int(d/span.Day), "day")
 	case d >= time.Hour:
 		return count(int(d/time.Hour), "hour")
 	}
